@@ -1,0 +1,1 @@
+//! The reasons for lemmas, and their file format.

@@ -1,0 +1,5 @@
+//! Outward-rounded intervals.
+
+mod function;
+
+pub use function::{Domain, Function};

@@ -1,0 +1,1 @@
+//! Path feasibility for C functions.

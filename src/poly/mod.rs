@@ -1,0 +1,1 @@
+//! Polynomials, real roots and algebraic numbers.

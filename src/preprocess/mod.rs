@@ -1,0 +1,1 @@
+//! Equisatisfiable rewriting with model repair.

@@ -1,0 +1,1 @@
+//! Box search and existence proofs.

@@ -1,0 +1,3 @@
+//! Linear systems.
+
+pub(crate) mod float;

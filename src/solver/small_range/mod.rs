@@ -1,0 +1,1 @@
+//! Integer problems over small ranges, as clauses.

@@ -1,0 +1,1 @@
+//! Boolean search modulo linear arithmetic.
