@@ -22,3 +22,5 @@ pub mod simplex;
 mod solver;
 mod term;
 mod theory;
+
+pub use budget::{Interrupt, Limits};
