@@ -1,0 +1,395 @@
+//! Sparse Gaussian elimination over any field, with Markowitz's choice of pivots.
+//!
+//! The matrix may be rectangular or singular: elimination stops when no pivot is left, and the
+//! caller sees which rows and columns have none. See Suhl and Suhl, "Computing sparse LU
+//! factorizations for large-scale linear programming bases" (1990).
+
+use crate::budget::{Budget, Stop};
+
+/// A pivot is at least this share of its row's largest entry: stability against sparsity.
+const THRESHOLD: f64 = 0.1;
+/// How many rows and columns are searched for a pivot: sparsity against search time.
+const SEARCHED_LINES: usize = 4;
+const NONE: usize = usize::MAX;
+
+/// The arithmetic that elimination needs.
+pub(crate) trait Field: Clone {
+    fn zero() -> Self;
+    /// Whether the value is zero, or as good as zero.
+    fn vanishes(&self) -> bool;
+    /// How safe a pivot the value is; 0 forbids it. Exact fields answer 1.
+    fn stability(&self) -> f64 {
+        1.0
+    }
+    /// The work of one operation on a value of this size.
+    fn work(&self) -> u64 {
+        1
+    }
+    fn inverse(&self) -> Self;
+    fn times(&self, other: &Self) -> Self;
+    fn subtract_product(&mut self, a: &Self, b: &Self);
+}
+
+/// Sparse vectors stored end to end.
+#[derive(Debug)]
+pub(crate) struct Lines<F> {
+    ends: Vec<usize>,
+    entries: Vec<(usize, F)>,
+}
+
+impl<F> Default for Lines<F> {
+    fn default() -> Self {
+        Self {
+            ends: Vec::new(),
+            entries: Vec::new(),
+        }
+    }
+}
+
+impl<F: Clone> Clone for Lines<F> {
+    fn clone(&self) -> Self {
+        Self {
+            ends: self.ends.clone(),
+            entries: self.entries.clone(),
+        }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.ends.clone_from(&source.ends);
+        self.entries.clone_from(&source.entries);
+    }
+}
+
+impl<F> Lines<F> {
+    pub(crate) fn push(&mut self, entries: impl IntoIterator<Item = (usize, F)>) {
+        self.entries.extend(entries);
+        self.ends.push(self.entries.len());
+    }
+
+    pub(crate) fn line(&self, index: usize) -> &[(usize, F)] {
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        &self.entries[start..self.ends[index]]
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The number of entries in all lines.
+    pub(crate) fn size(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.ends.clear();
+        self.entries.clear();
+    }
+}
+
+pub(crate) struct Pivot<F> {
+    pub(crate) row: usize,
+    pub(crate) column: usize,
+    pub(crate) inverse: F,
+}
+
+/// The record of an elimination, one line of `lower` and of `upper` for each pivot.
+pub(crate) struct Lu<F> {
+    pub(crate) pivots: Vec<Pivot<F>>,
+    /// By row: the multiples of the pivot's row that were subtracted from later rows.
+    pub(crate) lower: Lines<F>,
+    /// By column: the pivot's row without the pivot.
+    pub(crate) upper: Lines<F>,
+}
+
+impl<F: Field> Lu<F> {
+    /// Eliminates the matrix that has `height` rows and the given columns.
+    pub(crate) fn new(height: usize, columns: &Lines<F>, budget: &Budget) -> Result<Self, Stop> {
+        let mut active = Active::new(height, columns);
+        let mut lu = Self {
+            pivots: Vec::new(),
+            lower: Lines::default(),
+            upper: Lines::default(),
+        };
+        budget.spend((height / 4 + 2 * columns.size()) as u64)?;
+        while let Some((row, column)) = active.choose_pivot() {
+            budget.spend(active.eliminate(row, column, &mut lu))?;
+        }
+        Ok(lu)
+    }
+
+    /// Solves `A x = rhs` for a regular `A`.
+    pub(crate) fn solve(&self, mut rhs: Vec<F>) -> Vec<F> {
+        for (step, pivot) in self.pivots.iter().enumerate() {
+            let value = rhs[pivot.row].clone();
+            if !value.vanishes() {
+                for (row, multiple) in self.lower.line(step) {
+                    rhs[*row].subtract_product(multiple, &value);
+                }
+            }
+        }
+        let mut solution = vec![F::zero(); rhs.len()];
+        for (step, pivot) in self.pivots.iter().enumerate().rev() {
+            let value = &mut rhs[pivot.row];
+            for (column, entry) in self.upper.line(step) {
+                value.subtract_product(entry, &solution[*column]);
+            }
+            solution[pivot.column] = value.times(&pivot.inverse);
+        }
+        solution
+    }
+
+    /// Solves `Aᵀ y = rhs` for a regular `A`.
+    pub(crate) fn solve_transposed(&self, mut rhs: Vec<F>) -> Vec<F> {
+        let mut solution = vec![F::zero(); rhs.len()];
+        for (step, pivot) in self.pivots.iter().enumerate() {
+            let value = rhs[pivot.column].times(&pivot.inverse);
+            if !value.vanishes() {
+                for (column, entry) in self.upper.line(step) {
+                    rhs[*column].subtract_product(entry, &value);
+                }
+            }
+            solution[pivot.row] = value;
+        }
+        for (step, pivot) in self.pivots.iter().enumerate().rev() {
+            let mut value = solution[pivot.row].clone();
+            for (row, multiple) in self.lower.line(step) {
+                value.subtract_product(multiple, &solution[*row]);
+            }
+            solution[pivot.row] = value;
+        }
+        solution
+    }
+}
+
+/// Rows or columns in doubly linked lists, one list for each number of entries.
+struct Buckets {
+    first: Vec<usize>,
+    next: Vec<usize>,
+    previous: Vec<usize>,
+    count: Vec<usize>,
+}
+
+impl Buckets {
+    fn new(counts: Vec<usize>, longest: usize) -> Self {
+        let lines = counts.len();
+        let mut buckets = Self {
+            first: vec![NONE; longest + 1],
+            next: vec![NONE; lines],
+            previous: vec![NONE; lines],
+            count: vec![0; lines],
+        };
+        for (line, count) in counts.into_iter().enumerate() {
+            buckets.set(line, count);
+        }
+        buckets
+    }
+
+    /// Moves a line to the list for `count`. Empty lines are in no list.
+    fn set(&mut self, line: usize, count: usize) {
+        let old = std::mem::replace(&mut self.count[line], count);
+        if old > 0 {
+            let (previous, next) = (self.previous[line], self.next[line]);
+            match previous {
+                NONE => self.first[old] = next,
+                _ => self.next[previous] = next,
+            }
+            if next != NONE {
+                self.previous[next] = previous;
+            }
+        }
+        if count > 0 {
+            let next = std::mem::replace(&mut self.first[count], line);
+            (self.previous[line], self.next[line]) = (NONE, next);
+            if next != NONE {
+                self.previous[next] = line;
+            }
+        }
+    }
+
+    fn with(&self, count: usize) -> impl Iterator<Item = usize> {
+        let some = |line: usize| (line != NONE).then_some(line);
+        std::iter::successors(some(self.first[count]), move |&line| some(self.next[line]))
+    }
+}
+
+/// The part of the matrix that is not eliminated yet: values by row, the pattern by column.
+struct Active<F> {
+    rows: Vec<Vec<(usize, F)>>,
+    columns: Vec<Vec<usize>>,
+    row_counts: Buckets,
+    column_counts: Buckets,
+    /// For each column, its place in the pivot's row.
+    place: Vec<usize>,
+    /// For each place in the pivot's row, whether the row being updated has that column.
+    shared: Vec<bool>,
+}
+
+impl<F: Field> Active<F> {
+    fn new(height: usize, matrix: &Lines<F>) -> Self {
+        let width = matrix.len();
+        let mut counts = vec![0; height];
+        matrix.entries.iter().for_each(|&(row, _)| counts[row] += 1);
+        let mut rows: Vec<_> = counts.into_iter().map(Vec::with_capacity).collect();
+        let mut columns = Vec::with_capacity(width);
+        for column in 0..width {
+            let mut pattern = Vec::with_capacity(matrix.line(column).len());
+            for (row, value) in matrix
+                .line(column)
+                .iter()
+                .filter(|entry| !entry.1.vanishes())
+            {
+                rows[*row].push((column, value.clone()));
+                pattern.push(*row);
+            }
+            columns.push(pattern);
+        }
+        let longest = height.max(width);
+        Self {
+            row_counts: Buckets::new(rows.iter().map(Vec::len).collect(), longest),
+            column_counts: Buckets::new(columns.iter().map(Vec::len).collect(), longest),
+            rows,
+            columns,
+            place: vec![NONE; width],
+            shared: Vec::new(),
+        }
+    }
+
+    /// Among the stable entries of the shortest lines, the one that can cause the least fill.
+    fn choose_pivot(&self) -> Option<(usize, usize)> {
+        let mut best = (usize::MAX, None);
+        let mut searched = 0;
+        let mut offer = |fill: usize, pivot: Option<(usize, usize)>, count: usize| {
+            if pivot.is_some() && fill < best.0 {
+                best = (fill, pivot);
+            }
+            searched += 1;
+            best.1
+                .filter(|_| searched >= SEARCHED_LINES || best.0 <= (count - 1) * (count - 1))
+        };
+        for count in 1..self.row_counts.first.len() {
+            for column in self.column_counts.with(count) {
+                let row = self.best_in_column(column);
+                let fill = row.map_or(0, |row| (self.rows[row].len() - 1) * (count - 1));
+                if let Some(pivot) = offer(fill, row.map(|row| (row, column)), count) {
+                    return Some(pivot);
+                }
+            }
+            for row in self.row_counts.with(count) {
+                let column = self
+                    .stable(row)
+                    .min_by_key(|&column| self.columns[column].len());
+                let fill = column.map_or(0, |at| (self.columns[at].len() - 1) * (count - 1));
+                if let Some(pivot) = offer(fill, column.map(|column| (row, column)), count) {
+                    return Some(pivot);
+                }
+            }
+        }
+        best.1
+    }
+
+    fn best_in_column(&self, column: usize) -> Option<usize> {
+        // Alone in its column, an entry changes no other, so it may be small.
+        if let [row] = self.columns[column][..] {
+            let usable = |entry: &(usize, F)| entry.0 == column && entry.1.stability() > 0.0;
+            return self.rows[row].iter().any(usable).then_some(row);
+        }
+        let mut best: Option<usize> = None;
+        for &row in &self.columns[column] {
+            let shorter = best.is_none_or(|best| self.rows[row].len() < self.rows[best].len());
+            if shorter && self.stable(row).any(|other| other == column) {
+                best = Some(row);
+            }
+        }
+        best
+    }
+
+    /// The columns in which `row` may be pivoted.
+    fn stable(&self, row: usize) -> impl Iterator<Item = usize> {
+        let entries = &self.rows[row];
+        let largest = entries
+            .iter()
+            .map(|entry| entry.1.stability())
+            .fold(0.0, f64::max);
+        entries
+            .iter()
+            .filter(move |entry| entry.1.stability() > THRESHOLD * largest)
+            .map(|e| e.0)
+    }
+
+    /// Eliminates `column` from the other rows, records the step and returns its work.
+    fn eliminate(&mut self, row: usize, column: usize, lu: &mut Lu<F>) -> u64 {
+        let mut pivot_row = std::mem::take(&mut self.rows[row]);
+        let inverse = take_entry(&mut pivot_row, column).inverse();
+        for (place, &(other, _)) in pivot_row.iter().enumerate() {
+            self.place[other] = place;
+            remove(&mut self.columns[other], row);
+        }
+        self.shared.resize(pivot_row.len(), false);
+        let mut work = 4 + pivot_row.len() as u64;
+        for target in std::mem::take(&mut self.columns[column]) {
+            if target != row {
+                let multiple = take_entry(&mut self.rows[target], column).times(&inverse);
+                self.subtract_row(target, &multiple, &pivot_row);
+                work += (2 + pivot_row.len() as u64 / 2) * multiple.work();
+                self.row_counts.set(target, self.rows[target].len());
+                lu.lower.entries.push((target, multiple));
+            }
+        }
+        for &(other, _) in &pivot_row {
+            self.place[other] = NONE;
+            self.column_counts.set(other, self.columns[other].len());
+        }
+        self.row_counts.set(row, 0);
+        self.column_counts.set(column, 0);
+        lu.lower.push([]);
+        lu.upper.push(pivot_row);
+        lu.pivots.push(Pivot {
+            row,
+            column,
+            inverse,
+        });
+        work
+    }
+
+    fn subtract_row(&mut self, target: usize, multiple: &F, pivot_row: &[(usize, F)]) {
+        if pivot_row.is_empty() {
+            return;
+        }
+        let mut cancelled = false;
+        for (column, value) in &mut self.rows[target] {
+            if let Some((_, entry)) = pivot_row.get(self.place[*column]) {
+                self.shared[self.place[*column]] = true;
+                value.subtract_product(multiple, entry);
+                if value.vanishes() {
+                    cancelled = true;
+                    remove(&mut self.columns[*column], target);
+                }
+            }
+        }
+        if cancelled {
+            self.rows[target].retain(|entry| !entry.1.vanishes());
+        }
+        for ((column, entry), shared) in pivot_row.iter().zip(&mut self.shared) {
+            if !std::mem::take(shared) {
+                let mut fill = F::zero();
+                fill.subtract_product(multiple, entry);
+                if !fill.vanishes() {
+                    self.rows[target].push((*column, fill));
+                    self.columns[*column].push(target);
+                }
+            }
+        }
+    }
+}
+
+/// Removes the entry at `index` from a sparse vector, whose order changes, and returns its value.
+pub(super) fn take_entry<F: Field>(entries: &mut Vec<(usize, F)>, index: usize) -> F {
+    let place = entries.iter().position(|entry| entry.0 == index);
+    place.map_or_else(F::zero, |place| entries.swap_remove(place).1)
+}
+
+fn remove(pattern: &mut Vec<usize>, index: usize) {
+    if let Some(place) = pattern.iter().position(|&other| other == index) {
+        pattern.swap_remove(place);
+    }
+}
