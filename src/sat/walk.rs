@@ -1,0 +1,5 @@
+//! Local search for better phases.
+
+impl super::Solver {
+    pub(super) fn walk(&mut self) {}
+}
