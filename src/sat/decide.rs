@@ -36,6 +36,8 @@ pub(super) struct Phases {
     best: Record,
     resets: u64,
     last_reset: u64,
+    /// The work done by the end of the last walk.
+    pub(super) last_walk: u64,
 }
 
 impl Phases {
@@ -139,8 +141,8 @@ impl Solver {
         self.backjump(theory, level);
     }
 
-    /// Replaces the saved phases: by the best ones every other time, in between by all true, by
-    /// all false, or by what local search makes of them.
+    /// Replaces the saved phases: in turn by what local search makes of them, by the best ones,
+    /// and by a constant. Local search is blind to the theory, so it is left out where that rules.
     pub(super) fn rephase(&mut self) {
         let phases = &mut self.phases;
         phases.resets += 1;
@@ -148,8 +150,8 @@ impl Solver {
         phases.target.values.fill(None);
         phases.target.length = 0;
         match phases.resets % 6 {
-            1 | 4 => phases.adopt_best(),
-            2 | 5 => self.walk(),
+            1 | 4 if !self.eliminated.has_many_frozen() => self.walk(),
+            1 | 2 | 4 | 5 => phases.adopt_best(),
             turn => phases.saved.fill(turn == 3),
         }
     }

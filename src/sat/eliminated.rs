@@ -43,6 +43,12 @@ impl Eliminated {
         self.states[var.index()] == State::Active
     }
 
+    /// Whether frozen variables are more than a small part of all.
+    pub(super) fn has_many_frozen(&self) -> bool {
+        let frozen = self.states.iter().filter(|&&state| state == State::Frozen);
+        frozen.count() * 10 > self.states.len()
+    }
+
     pub(super) fn value(&self, literal: Lit) -> Option<bool> {
         match self.states[literal.var().index()] {
             State::Eliminated { value, .. } => Some(value == literal.is_positive()),

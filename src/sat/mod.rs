@@ -17,6 +17,8 @@ mod reduce;
 mod restart;
 mod search;
 mod simplify;
+#[cfg(test)]
+mod tests;
 mod theory;
 mod trail;
 mod walk;

@@ -48,7 +48,9 @@ impl Solver {
         // Fixed literals must outlive the clauses that implied them.
         self.log
             .derive_units(&self.trail.literals()[..self.trail.end_of(0)]);
-        self.log.delete(&self.arena[clause]);
+        if self.arena.is_learned(clause) {
+            self.log.delete(&self.arena[clause]);
+        }
         self.arena.remove(clause);
     }
 

@@ -128,7 +128,7 @@ impl Solver {
         } else if self.arena.size() > 2 * self.collected_size + MIN_GARBAGE {
             self.collect_garbage();
         }
-        if self.inprocessing.is_due(conflicts) {
+        if self.inprocessing_is_due() {
             if self.trail.level() > 0 {
                 self.backjump(theory, 0);
             } else {

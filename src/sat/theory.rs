@@ -43,8 +43,8 @@ pub(crate) trait Theory {
     /// the added clauses, conflicts, explanations and earlier derived clauses.
     fn derived(&mut self, _clause: &[Lit]) {}
 
-    /// With [`super::Settings::proof`]: one copy of a clause that no later derivation needs. Its
-    /// literals come in any order.
+    /// With [`super::Settings::proof`]: one copy of a learned clause or lemma that no later
+    /// derivation needs. Its literals come in any order.
     fn deleted(&mut self, _clause: &[Lit]) {}
 }
 
