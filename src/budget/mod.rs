@@ -160,6 +160,13 @@ impl Budget {
         Slice { whole: self, part }
     }
 
+    /// A budget for a step that cannot be resumed. It may overdraw the work, but no other limit.
+    pub fn uncapped(&self) -> Slice<'_> {
+        let mut part = self.fork();
+        part.allowed = u64::MAX;
+        Slice { whole: self, part }
+    }
+
     /// A budget for another thread, with all that remains. What it spends is not charged here.
     pub fn fork(&self) -> Budget {
         Budget {
