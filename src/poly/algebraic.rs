@@ -41,7 +41,9 @@ pub(super) struct Root {
 /// Runs a computation that is polynomial in the size of numbers that already exist.
 fn unmetered<T>(compute: impl FnOnce(&Budget) -> Result<T, Stop>) -> T {
     thread_local!(static UNLIMITED: Budget = Budget::unlimited());
-    UNLIMITED.with(compute).expect("an unlimited budget never stops")
+    UNLIMITED
+        .with(compute)
+        .expect("an unlimited budget never stops")
 }
 
 impl Root {
@@ -65,8 +67,13 @@ impl Root {
 
     fn compare_rational(&self, x: &Rational) -> Ordering {
         let (lower, upper) = self.lock().ends();
-        let above = *x <= lower || (*x < upper && self.poly.sign_at(x) == self.poly.sign_at(&lower));
-        if above { Ordering::Greater } else { Ordering::Less }
+        let above =
+            *x <= lower || (*x < upper && self.poly.sign_at(x) == self.poly.sign_at(&lower));
+        if above {
+            Ordering::Greater
+        } else {
+            Ordering::Less
+        }
     }
 
     fn compare(&self, other: &Root, budget: &Budget) -> Result<Ordering, Stop> {
@@ -80,7 +87,10 @@ impl Root {
         }
         let mut precision = 2 * SIGNIFICANT_BITS;
         loop {
-            let (a, b) = (self.bracket(precision, budget)?.ends(), other.bracket(precision, budget)?.ends());
+            let (a, b) = (
+                self.bracket(precision, budget)?.ends(),
+                other.bracket(precision, budget)?.ends(),
+            );
             if a.1 <= b.0 || b.1 <= a.0 {
                 return Ok(a.0.cmp(&b.0));
             }
@@ -94,16 +104,31 @@ impl Algebraic {
     pub const ZERO: Algebraic = Algebraic(Repr::Rational(Rational::ZERO));
 
     /// The only root in `bracket` of a square-free polynomial without rational roots.
-    pub(super) fn root(poly: &Arc<Dense>, mut bracket: Bracket, budget: &Budget) -> Result<Algebraic, Stop> {
+    pub(super) fn root(
+        poly: &Arc<Dense>,
+        mut bracket: Bracket,
+        budget: &Budget,
+    ) -> Result<Algebraic, Stop> {
         loop {
-            let wanted = bracket.magnitude().map(|magnitude| SIGNIFICANT_BITS + 1 - magnitude);
+            let wanted = bracket
+                .magnitude()
+                .map(|magnitude| SIGNIFICANT_BITS + 1 - magnitude);
             if wanted.is_some_and(|wanted| bracket.precision() >= wanted) {
                 break;
             }
-            bracket.refine(poly, wanted.unwrap_or(bracket.precision() + SIGNIFICANT_BITS), budget)?;
+            bracket.refine(
+                poly,
+                wanted.unwrap_or(bracket.precision() + SIGNIFICANT_BITS),
+                budget,
+            )?;
         }
         let approximation = bracket.ends().0.to_f64();
-        let root = Root { poly: Arc::clone(poly), tower: OnceLock::new(), bracket: Mutex::new(bracket), approximation };
+        let root = Root {
+            poly: Arc::clone(poly),
+            tower: OnceLock::new(),
+            bracket: Mutex::new(bracket),
+            approximation,
+        };
         Ok(Algebraic(Repr::Irrational(Arc::new(root))))
     }
 
@@ -152,7 +177,9 @@ impl Algebraic {
     pub fn enclosure(&self, bits: usize) -> (Rational, Rational) {
         match &self.0 {
             Repr::Rational(value) => (value.clone(), value.clone()),
-            Repr::Irrational(root) => unmetered(|budget| root.bracket(bits as isize + 2, budget)).rescaled(bits + 2).ends(),
+            Repr::Irrational(root) => unmetered(|budget| root.bracket(bits as isize + 2, budget))
+                .rescaled(bits + 2)
+                .ends(),
         }
     }
 
@@ -162,12 +189,17 @@ impl Algebraic {
             return value.floor();
         }
         let candidate = self.enclosure(0).1.floor();
-        if *self < candidate.clone().into() { candidate - Rational::ONE } else { candidate }
+        if *self < candidate.clone().into() {
+            candidate - Rational::ONE
+        } else {
+            candidate
+        }
     }
 
     /// The least integer that is no less.
     pub fn ceil(&self) -> Rational {
-        self.as_rational().map_or_else(|| self.floor() + Rational::ONE, Rational::ceil)
+        self.as_rational()
+            .map_or_else(|| self.floor() + Rational::ONE, Rational::ceil)
     }
 
     /// A polynomial that has this root, with the constant coefficient first, and the place of
@@ -178,10 +210,14 @@ impl Algebraic {
             Repr::Rational(value) => Dense::vanishing_at(value),
             Repr::Irrational(root) => {
                 let factors = unmetered(|budget| root.poly.split(budget));
-                factors.into_iter().find(|factor| root.is_root_of(factor)).expect("some factor has the root")
+                factors
+                    .into_iter()
+                    .find(|factor| root.is_root_of(factor))
+                    .expect("some factor has the root")
             }
         };
-        let place = unmetered(|budget| poly.real_roots(budget)).partition_point(|root| root <= self);
+        let place =
+            unmetered(|budget| poly.real_roots(budget)).partition_point(|root| root <= self);
         (poly.coefficients().to_vec(), place)
     }
 
@@ -210,12 +246,21 @@ impl Algebraic {
 
     /// The greatest real root of a positive degree, unless there is none.
     pub fn nth_root(&self, degree: u32, budget: &Budget) -> Result<Option<Algebraic>, Stop> {
-        self.greatest_solution(&(&Poly::power(Var(1), degree) - &Poly::variable(Var(0))), budget)
+        self.greatest_solution(
+            &(&Poly::power(Var(1), degree) - &Poly::variable(Var(0))),
+            budget,
+        )
     }
 
     /// The greatest root in variable 1, when variable 0 is this number.
-    fn greatest_solution(&self, equation: &Poly, budget: &Budget) -> Result<Option<Algebraic>, Stop> {
-        Ok(equation.roots_at(Var(1), std::slice::from_ref(self), budget)?.and_then(|mut roots| roots.pop()))
+    fn greatest_solution(
+        &self,
+        equation: &Poly,
+        budget: &Budget,
+    ) -> Result<Option<Algebraic>, Stop> {
+        Ok(equation
+            .roots_at(Var(1), std::slice::from_ref(self), budget)?
+            .and_then(|mut roots| roots.pop()))
     }
 }
 
@@ -278,7 +323,9 @@ impl fmt::Debug for Algebraic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Repr::Rational(value) => write!(f, "{value}"),
-            Repr::Irrational(root) => write!(f, "{} (degree {})", root.approximation, self.degree()),
+            Repr::Irrational(root) => {
+                write!(f, "{} (degree {})", root.approximation, self.degree())
+            }
         }
     }
 }

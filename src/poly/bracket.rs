@@ -18,7 +18,11 @@ impl Bracket {
     /// The interval from `index * 2^exponent` to `(index + 1) * 2^exponent`.
     pub fn cell(index: &Integer, exponent: isize) -> Bracket {
         let shift = exponent.max(0) as usize;
-        Bracket { lower: index << shift, upper: (index + 1) << shift, scale: (-exponent).max(0) as usize }
+        Bracket {
+            lower: index << shift,
+            upper: (index + 1) << shift,
+            scale: (-exponent).max(0) as usize,
+        }
     }
 
     /// The ends.
@@ -34,7 +38,8 @@ impl Bracket {
 
     /// About the binary logarithm of the end nearer to zero, if the ends have one sign.
     pub fn magnitude(&self) -> Option<isize> {
-        self.sign().map(|_| bits(&self.lower).min(bits(&self.upper)) as isize - self.scale as isize)
+        self.sign()
+            .map(|_| bits(&self.lower).min(bits(&self.upper)) as isize - self.scale as isize)
     }
 
     /// The sign of all members, if they share one that is not zero.
@@ -46,14 +51,25 @@ impl Bracket {
     pub fn rescaled(&self, scale: usize) -> Bracket {
         let (lower, upper) = match scale.checked_sub(self.scale) {
             Some(shift) => (&self.lower << shift, &self.upper << shift),
-            None => (&self.lower >> (self.scale - scale), -(-&self.upper >> (self.scale - scale))),
+            None => (
+                &self.lower >> (self.scale - scale),
+                -(-&self.upper >> (self.scale - scale)),
+            ),
         };
-        Bracket { lower, upper, scale }
+        Bracket {
+            lower,
+            upper,
+            scale,
+        }
     }
 
     /// The negations of the members.
     pub fn negated(&self) -> Bracket {
-        Bracket { lower: -&self.upper, upper: -&self.lower, scale: self.scale }
+        Bracket {
+            lower: -&self.upper,
+            upper: -&self.lower,
+            scale: self.scale,
+        }
     }
 
     /// Encloses the products, at the scale of `self`. Neither interval may have zero inside.
@@ -64,7 +80,12 @@ impl Bracket {
             (&self.lower * &other.upper, &self.upper * &other.lower)
         };
         let (lower, upper) = if a <= b { (a, b) } else { (b, a) };
-        Bracket { lower, upper, scale: self.scale + other.scale }.rescaled(self.scale)
+        Bracket {
+            lower,
+            upper,
+            scale: self.scale + other.scale,
+        }
+        .rescaled(self.scale)
     }
 
     /// Adds a multiple of an interval of the same scale.
@@ -84,27 +105,47 @@ impl Bracket {
             return Ok(());
         }
         let mut values = [&self.lower, &self.upper].map(|end| poly.scaled_value(end, self.scale));
-        let mut step = bits(&self.lower).saturating_sub(bits(&(&self.upper - &self.lower))).max(2);
+        let mut step = bits(&self.lower)
+            .saturating_sub(bits(&(&self.upper - &self.lower)))
+            .max(2);
         while self.precision() < precision && values.iter().all(|value| !value.is_zero()) {
             step = step.min((precision - self.precision()) as usize);
             let scale = self.scale + step;
             budget.spend(40 + 3 * poly.value_work(bits(&self.lower) + step))?;
             let part = &self.upper - &self.lower;
             let drop = &values[0] - &values[1];
-            let guess: Integer = (((&values[0] << (step + 1)) / drop) + 1) >> 1;
+            let guess = ((&values[0] << (step + 1)) / drop + Integer::ONE) >> 1;
             let first = (&self.lower << step) + &part * guess;
             let first_value = poly.scaled_value(&first, scale);
             let goes_up = sign_of(&first_value) == sign_of(&values[0]);
-            let second = if goes_up { &first + part } else { &first - part };
+            let second = if goes_up {
+                &first + part
+            } else {
+                &first - part
+            };
             let second_value = poly.scaled_value(&second, scale);
             if sign_of(&second_value) == sign_of(&first_value) {
                 step = (step / 2).max(1);
                 self.bisect(poly, &mut values);
             } else if goes_up {
-                (*self, values) = (Bracket { lower: first, upper: second, scale }, [first_value, second_value]);
+                (*self, values) = (
+                    Bracket {
+                        lower: first,
+                        upper: second,
+                        scale,
+                    },
+                    [first_value, second_value],
+                );
                 step *= 2;
             } else {
-                (*self, values) = (Bracket { lower: second, upper: first, scale }, [second_value, first_value]);
+                (*self, values) = (
+                    Bracket {
+                        lower: second,
+                        upper: first,
+                        scale,
+                    },
+                    [second_value, first_value],
+                );
                 step *= 2;
             }
         }

@@ -64,7 +64,14 @@ impl Dense {
 
     /// The derivative.
     pub fn derivative(&self) -> Dense {
-        Dense(self.0.iter().enumerate().skip(1).map(|(i, c)| c * i).collect())
+        Dense(
+            self.0
+                .iter()
+                .enumerate()
+                .skip(1)
+                .map(|(i, c)| c * i)
+                .collect(),
+        )
     }
 
     /// The multiple with coprime coefficients of which the highest is positive.
@@ -80,13 +87,21 @@ impl Dense {
 
     /// The polynomial `p(-x)`.
     pub(super) fn reflected(&self) -> Dense {
-        Dense(self.0.iter().enumerate().map(|(i, c)| if i % 2 == 1 { -c } else { c.clone() }).collect())
+        Dense(
+            self.0
+                .iter()
+                .enumerate()
+                .map(|(i, c)| if i % 2 == 1 { -c } else { c.clone() })
+                .collect(),
+        )
     }
 
     /// The value at `numerator / 2^scale`, times `2^(scale * degree)`.
     pub(super) fn scaled_value(&self, numerator: &Integer, scale: usize) -> Integer {
         let terms = self.0.iter().rev().enumerate();
-        terms.fold(Integer::ZERO, |sum, (i, c)| sum * numerator + (c << (i * scale)))
+        terms.fold(Integer::ZERO, |sum, (i, c)| {
+            sum * numerator + (c << (i * scale))
+        })
     }
 
     /// The work of one evaluation at a number of this many bits.
@@ -112,7 +127,10 @@ impl Dense {
         let mut product = vec![Integer::ZERO; self.0.len() + other.0.len()];
         for (i, a) in self.0.iter().enumerate() {
             budget.spend(pair_work * other.0.len() as u64)?;
-            product[i..].iter_mut().zip(&other.0).for_each(|(sum, b)| *sum += a * b);
+            product[i..]
+                .iter_mut()
+                .zip(&other.0)
+                .for_each(|(sum, b)| *sum += a * b);
         }
         Ok(Dense::new(product))
     }
@@ -128,16 +146,26 @@ impl Dense {
             if !remainder.is_zero() {
                 return Ok(None);
             }
-            budget.spend((2 + product_work(bits(&digit), divisor_bits)) * divisor.0.len() as u64)?;
-            rest[i..].iter_mut().zip(tail).for_each(|(r, d)| *r -= d * &digit);
+            budget
+                .spend((2 + product_work(bits(&digit), divisor_bits)) * divisor.0.len() as u64)?;
+            rest[i..]
+                .iter_mut()
+                .zip(tail)
+                .for_each(|(r, d)| *r -= d * &digit);
             quotient[i] = digit;
         }
-        Ok(rest.iter().take(tail.len()).all(Integer::is_zero).then(|| Dense::new(quotient)))
+        Ok(rest
+            .iter()
+            .take(tail.len())
+            .all(Integer::is_zero)
+            .then(|| Dense::new(quotient)))
     }
 
     /// The quotient by a polynomial that is known to be a factor.
     pub(super) fn cofactor(&self, factor: &Dense, budget: &Budget) -> Result<Dense, Stop> {
-        Ok(self.divide(factor, budget)?.expect("a factor leaves no remainder"))
+        Ok(self
+            .divide(factor, budget)?
+            .expect("a factor leaves no remainder"))
     }
 
     /// The normalized greatest common divisor of two non-zero polynomials.
@@ -161,7 +189,8 @@ impl Dense {
         loop {
             let words = (width * a.0.len().max(b.0.len()) / 64) as u64;
             budget.spend(100 + words.saturating_mul(words) / 2)?;
-            let values = [&a, &b].map(|p| p.0.iter().rfold(Integer::ZERO, |sum, c| (sum << width) + c));
+            let values =
+                [&a, &b].map(|p| p.0.iter().rfold(Integer::ZERO, |sum, c| (sum << width) + c));
             let candidate = Dense::from_digits(common_divisor(&values), width).normalized();
             if a.divide(&candidate, budget)?.is_some() && b.divide(&candidate, budget)?.is_some() {
                 return Ok(candidate);
@@ -173,7 +202,11 @@ impl Dense {
     /// The normalized polynomial that has each root of this non-constant one once.
     pub fn square_free(&self, budget: &Budget) -> Result<Dense, Stop> {
         let repeated = self.gcd(&self.derivative(), budget)?;
-        let part = if repeated.degree() == 0 { self.clone() } else { self.cofactor(&repeated, budget)? };
+        let part = if repeated.degree() == 0 {
+            self.clone()
+        } else {
+            self.cofactor(&repeated, budget)?
+        };
         Ok(part.normalized())
     }
 }

@@ -21,7 +21,11 @@ impl Poly {
             return Ok(Vec::new());
         }
         let monomial = self.monomial_content();
-        let mut factors: Vec<_> = monomial.powers().iter().map(|&(var, e)| (Poly::variable(var), e)).collect();
+        let mut factors: Vec<_> = monomial
+            .powers()
+            .iter()
+            .map(|&(var, e)| (Poly::variable(var), e))
+            .collect();
         let rest = self.cofactor(&Poly::new(vec![(monomial, Integer::ONE)]), budget)?;
         let mut pending = vec![rest.normalized()];
         while let Some(poly) = pending.pop() {
@@ -40,7 +44,8 @@ impl Poly {
     fn proper_content(&self, budget: &Budget) -> Result<Option<Poly>, Stop> {
         for var in self.variables() {
             budget.spend(self.terms().len() as u64)?;
-            let mut degrees: Vec<u32> = self.terms().iter().map(|term| term.0.degree(var)).collect();
+            let mut degrees: Vec<u32> =
+                self.terms().iter().map(|term| term.0.degree(var)).collect();
             degrees.sort_unstable();
             // The content divides each coefficient, and a single term has only monomial factors.
             if degrees.chunk_by(|a, b| a == b).all(|same| same.len() > 1) {
@@ -56,7 +61,9 @@ impl Poly {
     /// Factors a polynomial that is primitive in every variable, so that each factor has them all.
     fn factor_primitive(self, factors: &mut Vec<(Poly, u32)>, budget: &Budget) -> Result<(), Stop> {
         let variables = self.variables();
-        let Some(&var) = variables.iter().min_by_key(|&&var| self.degree(var)) else { return Ok(()) };
+        let Some(&var) = variables.iter().min_by_key(|&&var| self.degree(var)) else {
+            return Ok(());
+        };
         if self.degree(var) == 1 {
             factors.push((self, 1));
             return Ok(());
@@ -65,7 +72,11 @@ impl Poly {
             let pieces = if part.degree(var) == 2 && part.terms().len() <= MAX_QUADRATIC_TERMS {
                 part.split_quadratic(var, budget)?
             } else if variables.len() == 1 {
-                part.to_dense().split(budget)?.iter().map(|f| Poly::from_dense(var, f)).collect()
+                part.to_dense()
+                    .split(budget)?
+                    .iter()
+                    .map(|f| Poly::from_dense(var, f))
+                    .collect()
             } else {
                 vec![part]
             };
@@ -99,14 +110,21 @@ impl Poly {
             return Ok(vec![self]);
         };
         let multiple = &self.derivative(var) + &root;
-        let first = multiple.cofactor(&multiple.content_in(var, budget)?, budget)?.normalized();
+        let first = multiple
+            .cofactor(&multiple.content_in(var, budget)?, budget)?
+            .normalized();
         Ok(vec![self.cofactor(&first, budget)?, first])
     }
 
     /// The square root, if it is a polynomial: each term follows from the highest one left over.
     fn square_root(&self, budget: &Budget) -> Result<Option<Poly>, Stop> {
-        let Some((monomial, coefficient)) = self.terms().first() else { return Ok(None) };
-        let lead = (monomial.map(|_, exponent| exponent / 2), Integer::from(coefficient.unsigned_abs().sqrt()));
+        let Some((monomial, coefficient)) = self.terms().first() else {
+            return Ok(None);
+        };
+        let lead = (
+            monomial.map(|_, exponent| exponent / 2),
+            Integer::from(coefficient.unsigned_abs().sqrt()),
+        );
         let mut root = Poly::new(vec![lead]);
         let double = &root + &root;
         let mut rest = self - &root.times(&root, budget)?;
@@ -114,8 +132,12 @@ impl Poly {
             return Ok(None);
         }
         for _ in 0..self.terms().len() {
-            let Some(top) = rest.terms().first() else { return Ok(Some(root)) };
-            let Some(term) = Poly::new(vec![top.clone()]).divide(&double, budget)? else { break };
+            let Some(top) = rest.terms().first() else {
+                return Ok(Some(root));
+            };
+            let Some(term) = Poly::new(vec![top.clone()]).divide(&double, budget)? else {
+                break;
+            };
             let next = &root + &term;
             rest = &rest - &term.times(&(&root + &next), budget)?;
             root = next;

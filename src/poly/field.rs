@@ -31,7 +31,12 @@ impl Field {
         let newton = |x: u64, _| x.wrapping_mul(2u64.wrapping_sub(prime.wrapping_mul(x)));
         let one = (1u128 << 64) % u128::from(prime);
         let radix_squared = (one * one % u128::from(prime)) as u64;
-        Field { prime, one: one as u64, inverse: (0..5).fold(prime, newton), radix_squared }
+        Field {
+            prime,
+            one: one as u64,
+            inverse: (0..5).fold(prime, newton),
+            radix_squared,
+        }
     }
 
     /// The field of the `n`th prime, counting down from 2^62.
@@ -41,7 +46,10 @@ impl Field {
         let mut candidate = found.last().map_or((1 << 62) + 1, |field| field.prime);
         while found.len() <= n {
             candidate -= 2;
-            if [3, 5, 7, 11, 13, 17, 19, 23].iter().all(|&p| !candidate.is_multiple_of(p)) {
+            if [3, 5, 7, 11, 13, 17, 19, 23]
+                .iter()
+                .all(|&p| !candidate.is_multiple_of(p))
+            {
                 found.extend(Some(Field::new(candidate)).filter(Field::is_prime));
             }
         }
@@ -67,13 +75,21 @@ impl Field {
         let (sign, words) = n.as_sign_words();
         let step = |sum, &word| self.add(self.mul(sum, self.radix_squared), self.residue(word));
         let magnitude = words.iter().rfold(0, step);
-        if sign == Sign::Negative { self.neg(magnitude) } else { magnitude }
+        if sign == Sign::Negative {
+            self.neg(magnitude)
+        } else {
+            magnitude
+        }
     }
 
     /// The integer of least magnitude that has this residue.
     pub fn balanced(&self, a: u64) -> i64 {
         let plain = self.mul(a, 1) as i64;
-        if plain > (self.prime / 2) as i64 { plain - self.prime as i64 } else { plain }
+        if plain > (self.prime / 2) as i64 {
+            plain - self.prime as i64
+        } else {
+            plain
+        }
     }
 
     pub fn add(&self, a: u64, b: u64) -> u64 {
@@ -91,14 +107,19 @@ impl Field {
 
     pub fn mul(&self, a: u64, b: u64) -> u64 {
         let product = u128::from(a) * u128::from(b);
-        let multiple = u128::from((product as u64).wrapping_mul(self.inverse)) * u128::from(self.prime);
+        let multiple =
+            u128::from((product as u64).wrapping_mul(self.inverse)) * u128::from(self.prime);
         self.sub((product >> 64) as u64, (multiple >> 64) as u64)
     }
 
     pub fn pow(&self, base: u64, exponent: u64) -> u64 {
         (0..u64::BITS - exponent.leading_zeros()).rfold(self.one, |power, bit| {
             let square = self.mul(power, power);
-            if exponent >> bit & 1 == 1 { self.mul(square, base) } else { square }
+            if exponent >> bit & 1 == 1 {
+                self.mul(square, base)
+            } else {
+                square
+            }
         })
     }
 
@@ -127,7 +148,9 @@ impl Field {
 
     /// Adds `factor * b` to the coefficients of `a`, which must be at least as many.
     pub fn add_multiple(&self, a: &mut [u64], factor: u64, b: &[u64]) {
-        a.iter_mut().zip(b).for_each(|(a, &b)| *a = self.add(*a, self.mul(factor, b)));
+        a.iter_mut()
+            .zip(b)
+            .for_each(|(a, &b)| *a = self.add(*a, self.mul(factor, b)));
     }
 
     /// The product of two polynomials.

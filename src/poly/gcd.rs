@@ -36,27 +36,45 @@ impl Poly {
             return other.gcd(self, budget);
         }
         if let [var] = mine[..] {
-            return Ok(Poly::from_dense(var, &self.to_dense().gcd(&other.to_dense(), budget)?));
+            return Ok(Poly::from_dense(
+                var,
+                &self.to_dense().gcd(&other.to_dense(), budget)?,
+            ));
         }
         self.gcd_in_same_variables(other, &mine, budget)
     }
 
-    fn gcd_in_same_variables(&self, other: &Poly, variables: &[Var], budget: &Budget) -> Result<Poly, Stop> {
-        let lowest = variables.iter().min_by_key(|&&var| self.degree(var).min(other.degree(var)));
+    fn gcd_in_same_variables(
+        &self,
+        other: &Poly,
+        variables: &[Var],
+        budget: &Budget,
+    ) -> Result<Poly, Stop> {
+        let lowest = variables
+            .iter()
+            .min_by_key(|&&var| self.degree(var).min(other.degree(var)));
         let var = *lowest.expect("polynomials with several terms have a variable");
         if self.surely_coprime_in(other, var, budget)? {
             let coefficients = [self.coefficients(var), other.coefficients(var)].concat();
             return gcd_of_all(Poly::default(), coefficients, budget);
         }
         let width = self.coefficient_bits().max(other.coefficient_bits()) + 16;
-        let digits = variables.iter().map(|&var| self.degree(var).max(other.degree(var)) as usize + 1);
+        let digits = variables
+            .iter()
+            .map(|&var| self.degree(var).max(other.degree(var)) as usize + 1);
         if digits.fold(width, usize::saturating_mul) <= MAX_PACKED_BITS
             && let Some(divisor) = gcd_by_digits(self, other, variables, budget)?
         {
             return Ok(divisor.normalized());
         }
-        let (p, q) = if self.degree(var) >= other.degree(var) { (self, other) } else { (other, self) };
-        let content = p.content_in(var, budget)?.gcd(&q.content_in(var, budget)?, budget)?;
+        let (p, q) = if self.degree(var) >= other.degree(var) {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        let content = p
+            .content_in(var, budget)?
+            .gcd(&q.content_in(var, budget)?, budget)?;
         let sequence = Subresultants::run(p, q, var, budget)?;
         if !sequence.last.is_empty() {
             return Ok(content);
@@ -81,7 +99,12 @@ impl Poly {
 
     /// Whether an image shows that no common factor has `var` in it. A common factor would
     /// divide both images, and keep its degree if `self` does.
-    pub(super) fn surely_coprime_in(&self, other: &Poly, var: Var, budget: &Budget) -> Result<bool, Stop> {
+    pub(super) fn surely_coprime_in(
+        &self,
+        other: &Poly,
+        var: Var,
+        budget: &Budget,
+    ) -> Result<bool, Stop> {
         let field = Field::nth(0);
         let (mine, theirs) = (self.image(var, field), other.image(var, field));
         budget.spend(self.work() + other.work() + (mine.len() * theirs.len()) as u64)?;
@@ -118,14 +141,22 @@ fn gcd_of_all(first: Poly, mut others: Vec<Poly>, budget: &Budget) -> Result<Pol
 }
 
 /// The gcd with its integer content, found as in [`Dense::gcd`] for one variable after another.
-fn gcd_by_digits(p: &Poly, q: &Poly, variables: &[Var], budget: &Budget) -> Result<Option<Poly>, Stop> {
+fn gcd_by_digits(
+    p: &Poly,
+    q: &Poly,
+    variables: &[Var],
+    budget: &Budget,
+) -> Result<Option<Poly>, Stop> {
     let words = (p.coefficient_bits().max(q.coefficient_bits()) / 64) as u64;
     budget.spend(p.work() + q.work() + words.saturating_mul(words))?;
     if p.is_zero() || q.is_zero() {
         return Ok(None);
     }
     let Some((&var, rest)) = variables.split_first() else {
-        return Ok(Some(Poly::constant(common_divisor(&[p.constant_term(), q.constant_term()]))));
+        return Ok(Some(Poly::constant(common_divisor(&[
+            p.constant_term(),
+            q.constant_term(),
+        ]))));
     };
     let content = common_divisor(&[p.content(), q.content()]);
     let (p, q) = (p.clone().normalized(), q.clone().normalized());
@@ -133,9 +164,15 @@ fn gcd_by_digits(p: &Poly, q: &Poly, variables: &[Var], budget: &Budget) -> Resu
     for _ in 0..DIGIT_ATTEMPTS {
         let [a, b] = [&p, &q].map(|poly| {
             let terms = poly.terms().iter();
-            Poly::new(terms.map(|(m, c)| (m.without(var), c << (width * m.degree(var) as usize))).collect())
+            Poly::new(
+                terms
+                    .map(|(m, c)| (m.without(var), c << (width * m.degree(var) as usize)))
+                    .collect(),
+            )
         });
-        let Some(packed) = gcd_by_digits(&a, &b, rest, budget)? else { return Ok(None) };
+        let Some(packed) = gcd_by_digits(&a, &b, rest, budget)? else {
+            return Ok(None);
+        };
         let mut terms = Vec::new();
         for (monomial, value) in packed.terms() {
             let digits = Poly::from_dense(var, &Dense::from_digits(value.clone(), width));

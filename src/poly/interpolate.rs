@@ -23,14 +23,23 @@ impl Grid {
         others.retain(|&other| other != var);
         let (m, n) = (p.degree(var) as usize, q.degree(var) as usize);
         let joint = |poly: &Poly, other| {
-            let degrees = poly.terms().iter().map(|term| term.0.degree(var) + term.0.degree(other));
+            let degrees = poly
+                .terms()
+                .iter()
+                .map(|term| term.0.degree(var) + term.0.degree(other));
             degrees.max().unwrap_or(0) as usize
         };
         let size = |other| {
             let by_rows = n * p.degree(other) as usize + m * q.degree(other) as usize;
             by_rows.min(joint(p, other) * joint(q, other)) + 1
         };
-        Grid { var, axes: others.into_iter().map(|other| (other, size(other))).collect() }
+        Grid {
+            var,
+            axes: others
+                .into_iter()
+                .map(|other| (other, size(other)))
+                .collect(),
+        }
     }
 
     /// The number of variables that remain.
@@ -40,7 +49,9 @@ impl Grid {
 
     /// The number of points.
     pub fn points(&self) -> usize {
-        self.axes.iter().fold(1, |points, axis| points.saturating_mul(axis.1))
+        self.axes
+            .iter()
+            .fold(1, |points, axis| points.saturating_mul(axis.1))
     }
 
     /// The coordinates of a point, which are also the exponents of a term of the result.
@@ -75,22 +86,34 @@ impl Grid {
         }
         let monomial = |point| {
             let powers = self.axes.iter().zip(self.coordinates(point));
-            powers.fold(Monomial::default(), |m, (axis, e)| m.times(&Monomial::power(axis.0, e as u32)))
+            powers.fold(Monomial::default(), |m, (axis, e)| {
+                m.times(&Monomial::power(axis.0, e as u32))
+            })
         };
-        let terms = coefficients.into_iter().enumerate().rev().filter(|term| !term.1.is_zero());
-        Ok(Poly::new(terms.map(|(point, c)| (monomial(point), c)).collect()))
+        let terms = coefficients
+            .into_iter()
+            .enumerate()
+            .rev()
+            .filter(|term| !term.1.is_zero());
+        Ok(Poly::new(
+            terms.map(|(point, c)| (monomial(point), c)).collect(),
+        ))
     }
 
     /// The resultant at each point.
     fn values(&self, p: &Poly, q: &Poly, field: Field, budget: &Budget) -> Result<Vec<u64>, Stop> {
         let mut images = [p, q].map(|poly| Image::new(poly, self, field));
-        let work = 10 + images[0].rows.len() * images[1].rows.len() + images[0].size() + images[1].size();
+        let work =
+            10 + images[0].rows.len() * images[1].rows.len() + images[0].size() + images[1].size();
         let line = self.axes.first().map_or(1, |axis| axis.1);
         let (mut a, mut b) = (Vec::new(), Vec::new());
         let mut fractions = Vec::with_capacity(self.points());
         for start in (0..self.points()).step_by(line) {
             budget.spend((work * line + p.terms().len() + q.terms().len()) as u64)?;
-            let outer: Vec<u64> = self.coordinates(start).map(|c| field.residue(c as u64)).collect();
+            let outer: Vec<u64> = self
+                .coordinates(start)
+                .map(|c| field.residue(c as u64))
+                .collect();
             images.iter_mut().for_each(|image| image.fix_outer(&outer));
             for x in (0..line as u64).map(|x| field.residue(x)) {
                 images[0].evaluate(x, &mut a);
@@ -106,7 +129,13 @@ impl Grid {
         let mut stride = 1;
         for &(_, size) in &self.axes {
             let nodes: Vec<u64> = (0..size as u64).map(|x| field.residue(x)).collect();
-            let reciprocals = quotients(&nodes[1..].iter().map(|&x| (field.one, x)).collect::<Vec<_>>(), field);
+            let reciprocals = quotients(
+                &nodes[1..]
+                    .iter()
+                    .map(|&x| (field.one, x))
+                    .collect::<Vec<_>>(),
+                field,
+            );
             for start in (0..data.len()).filter(|start| start / stride % size == 0) {
                 budget.spend((size * size / 3 + 5) as u64)?;
                 let mut line: Vec<u64> = (0..size).map(|i| data[start + i * stride]).collect();
@@ -120,7 +149,9 @@ impl Grid {
                         line[i] = field.sub(line[i], field.mul(x, line[i + 1]));
                     }
                 }
-                line.into_iter().enumerate().for_each(|(i, c)| data[start + i * stride] = c);
+                line.into_iter()
+                    .enumerate()
+                    .for_each(|(i, c)| data[start + i * stride] = c);
             }
             stride *= size;
         }
@@ -159,8 +190,14 @@ impl Image {
         let mut terms = Vec::new();
         for (monomial, coefficient) in poly.terms() {
             let degree = monomial.degree(grid.var) as usize;
-            let exponents: Vec<u32> = grid.axes.iter().map(|axis| monomial.degree(axis.0)).collect();
-            let length = rows[degree].len().max(exponents.first().map_or(0, |&e| e as usize) + 1);
+            let exponents: Vec<u32> = grid
+                .axes
+                .iter()
+                .map(|axis| monomial.degree(axis.0))
+                .collect();
+            let length = rows[degree]
+                .len()
+                .max(exponents.first().map_or(0, |&e| e as usize) + 1);
             rows[degree].resize(length, 0);
             terms.push((degree, exponents, field.reduce(coefficient)));
         }

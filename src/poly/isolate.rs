@@ -27,7 +27,9 @@ impl Dense {
     }
 
     fn quadratic_roots(self, budget: &Budget) -> Result<Vec<Algebraic>, Stop> {
-        let [c, b, a] = self.coefficients() else { unreachable!("the degree is two") };
+        let [c, b, a] = self.coefficients() else {
+            unreachable!("the degree is two")
+        };
         budget.spend(100 + 4 * self.value_work(self.coefficient_bits()))?;
         let discriminant = b * b - ((a * c) << 2);
         if sign_of(&discriminant).is_lt() {
@@ -38,17 +40,27 @@ impl Dense {
         if &root * &root == discriminant {
             let mut roots = vec![-b - &root, root - b];
             roots.dedup();
-            return Ok(roots.into_iter().map(|n| Rational::from_parts(n, double.clone()).into()).collect());
+            return Ok(roots
+                .into_iter()
+                .map(|n| Rational::from_parts(n, double.clone()).into())
+                .collect());
         }
         // The roots are at least 1/a apart, and each is within two units of its quotient.
         let scale = QUADRATIC_BITS + bits(&double).saturating_sub(bits(&root));
         let (root, centre) = (floor_root(&(discriminant << (2 * scale))), -b << scale);
         let brackets = [&centre - &root, centre + root].map(|numerator| {
             let quotient = numerator / &double;
-            Bracket { lower: &quotient - 2, upper: quotient + 2, scale }
+            Bracket {
+                lower: &quotient - 2,
+                upper: quotient + 2,
+                scale,
+            }
         });
         let poly = Arc::new(self);
-        brackets.into_iter().map(|bracket| Algebraic::root(&poly, bracket, budget)).collect()
+        brackets
+            .into_iter()
+            .map(|bracket| Algebraic::root(&poly, bracket, budget))
+            .collect()
     }
 
     /// The real roots of a normalized, square-free polynomial.
@@ -60,7 +72,8 @@ impl Dense {
         if self.coefficients()[0].is_zero() {
             exact.push(Rational::ZERO);
         } else {
-            self.reflected().isolate_positive(&mut exact, &mut brackets, budget)?;
+            self.reflected()
+                .isolate_positive(&mut exact, &mut brackets, budget)?;
             exact.iter_mut().for_each(|root| *root = -&*root);
             brackets = brackets.iter().rev().map(Bracket::negated).collect();
             self.isolate_positive(&mut exact, &mut brackets, budget)?;
@@ -72,9 +85,14 @@ impl Dense {
         }
         if exact.is_empty() {
             let poly = Arc::new(self);
-            return brackets.into_iter().map(|bracket| Algebraic::root(&poly, bracket, budget)).collect();
+            return brackets
+                .into_iter()
+                .map(|bracket| Algebraic::root(&poly, bracket, budget))
+                .collect();
         }
-        let rest = exact.iter().try_fold(self, |rest, root| rest.cofactor(&Dense::vanishing_at(root), budget))?;
+        let rest = exact.iter().try_fold(self, |rest, root| {
+            rest.cofactor(&Dense::vanishing_at(root), budget)
+        })?;
         let mut roots = rest.simple_roots(budget)?;
         roots.extend(exact.into_iter().map(Algebraic::from));
         roots.sort();
@@ -90,7 +108,11 @@ impl Dense {
     }
 
     /// The root in a bracket if it is rational: then the leading coefficient times it is whole.
-    fn rational_root(&self, bracket: &mut Bracket, budget: &Budget) -> Result<Option<Rational>, Stop> {
+    fn rational_root(
+        &self,
+        bracket: &mut Bracket,
+        budget: &Budget,
+    ) -> Result<Option<Rational>, Stop> {
         bracket.refine(self, bits(self.leading()) as isize + 1, budget)?;
         let (lower, upper) = bracket.ends();
         let lead = Rational::from(self.leading().clone());
@@ -102,17 +124,38 @@ impl Dense {
     /// An exponent such that two to it exceeds every positive root (Kioustelidis, 1986).
     fn positive_root_exponent(&self) -> Option<isize> {
         let lead = self.leading();
-        let opposed = self.coefficients().iter().rev().enumerate().filter(|(_, c)| sign_of(c) == sign_of(lead).reverse());
-        opposed.map(|(gap, c)| (bits(c) as isize + 2 - bits(lead) as isize).div_euclid(gap as isize) + 2).max()
+        let opposed = self
+            .coefficients()
+            .iter()
+            .rev()
+            .enumerate()
+            .filter(|(_, c)| sign_of(c) == sign_of(lead).reverse());
+        opposed
+            .map(|(gap, c)| {
+                (bits(c) as isize + 2 - bits(lead) as isize).div_euclid(gap as isize) + 2
+            })
+            .max()
     }
 
     /// Appends the positive roots met at points of bisection, and brackets for the others in
     /// ascending order.
-    fn isolate_positive(&self, exact: &mut Vec<Rational>, brackets: &mut Vec<Bracket>, budget: &Budget) -> Result<(), Stop> {
-        let Some(exponent) = self.positive_root_exponent() else { return Ok(()) };
+    fn isolate_positive(
+        &self,
+        exact: &mut Vec<Rational>,
+        brackets: &mut Vec<Bracket>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let Some(exponent) = self.positive_root_exponent() else {
+            return Ok(());
+        };
         let degree = self.degree();
         let shift = |i: usize| exponent.unsigned_abs() * if exponent >= 0 { i } else { degree - i };
-        let scaled: Vec<Integer> = self.coefficients().iter().enumerate().map(|(i, c)| c << shift(i)).collect();
+        let scaled: Vec<Integer> = self
+            .coefficients()
+            .iter()
+            .enumerate()
+            .map(|(i, c)| c << shift(i))
+            .collect();
         // Each polynomial has in (0, 1) the roots that `self` has in the cell beside it.
         let mut pending = vec![(scaled, Integer::ZERO, exponent)];
         while let Some((poly, index, exponent)) = pending.pop() {
@@ -126,8 +169,16 @@ impl Dense {
                 }
                 _ => {}
             }
-            let mut left: Vec<Integer> = poly.into_iter().enumerate().map(|(i, c)| c << (degree - i)).collect();
-            let twos = left.iter().filter_map(Integer::trailing_zeros).min().unwrap_or(0);
+            let mut left: Vec<Integer> = poly
+                .into_iter()
+                .enumerate()
+                .map(|(i, c)| c << (degree - i))
+                .collect();
+            let twos = left
+                .iter()
+                .filter_map(Integer::trailing_zeros)
+                .min()
+                .unwrap_or(0);
             left.iter_mut().for_each(|c| *c >>= twos);
             let mut right = left.clone();
             shift_by_one(&mut right, budget)?;
@@ -135,7 +186,10 @@ impl Dense {
             if right[0].is_zero() {
                 exact.push(Bracket::cell(&middle, exponent - 1).ends().0);
             }
-            pending.extend([(right, middle, exponent - 1), (left, index << 1, exponent - 1)]);
+            pending.extend([
+                (right, middle, exponent - 1),
+                (left, index << 1, exponent - 1),
+            ]);
         }
         Ok(())
     }

@@ -13,11 +13,24 @@ use crate::number::{Integer, Rational};
 impl Poly {
     /// The distinct real roots in `var`, ascending, when the other variables take their values
     /// from `point`. It is `None` if the polynomial vanishes there for every value of `var`.
-    pub fn roots_at(&self, var: Var, point: &[Algebraic], budget: &Budget) -> Result<Option<Vec<Algebraic>>, Stop> {
-        let rational = |other: Var| if other == var { None } else { point[other.index()].as_rational() };
+    pub fn roots_at(
+        &self,
+        var: Var,
+        point: &[Algebraic],
+        budget: &Budget,
+    ) -> Result<Option<Vec<Algebraic>>, Stop> {
+        let rational = |other: Var| {
+            if other == var {
+                None
+            } else {
+                point[other.index()].as_rational()
+            }
+        };
         let poly = self.specialize(rational, budget)?;
         if poly.variables().iter().all(|&other| other == var) {
-            return (!poly.is_zero()).then(|| poly.to_dense().real_roots(budget)).transpose();
+            return (!poly.is_zero())
+                .then(|| poly.to_dense().real_roots(budget))
+                .transpose();
         }
         let mut coefficients = poly.coefficients(var);
         while let Some(lead) = coefficients.last()
@@ -48,7 +61,9 @@ impl Poly {
         }
         let value = Var::new(point.len());
         let roots = (&Poly::variable(value) - self).roots_at(value, point, budget)?;
-        Ok(roots.and_then(|mut roots| roots.pop()).expect("a monic linear polynomial has a root"))
+        Ok(roots
+            .and_then(|mut roots| roots.pop())
+            .expect("a monic linear polynomial has a root"))
     }
 
     /// The product of the polynomial over all conjugates of the coordinates other than `var`.
@@ -67,10 +82,19 @@ impl Poly {
     }
 
     /// Picks the roots from an ascending list that includes them all.
-    fn true_roots(&self, var: Var, candidates: &[Algebraic], point: &[Algebraic], budget: &Budget) -> Result<Vec<Algebraic>, Stop> {
+    fn true_roots(
+        &self,
+        var: Var,
+        candidates: &[Algebraic],
+        point: &[Algebraic],
+        budget: &Budget,
+    ) -> Result<Vec<Algebraic>, Stop> {
         let mut others = self.variables();
         others.retain(|&other| other != var);
-        let below: Vec<_> = others.iter().map(|&other| Arc::clone(root_at(point, other))).collect();
+        let below: Vec<_> = others
+            .iter()
+            .map(|&other| Arc::clone(root_at(point, other)))
+            .collect();
         let mut point = point.to_vec();
         point.resize(point.len().max(var.index() + 1), Algebraic::ZERO);
         let mut roots = Vec::new();
@@ -81,9 +105,12 @@ impl Poly {
             };
             // A change of sign is far cheaper to show than a zero.
             let (lower, upper) = separate(candidates, index);
-            if sign_at(lower.into())? != sign_at(upper.into())? || sign_at(candidate.clone())?.is_eq() {
+            if sign_at(lower.into())? != sign_at(upper.into())?
+                || sign_at(candidate.clone())?.is_eq()
+            {
                 if let Some(root) = candidate.as_root() {
-                    root.tower.get_or_init(|| (below.clone(), self.degree(var) as usize));
+                    root.tower
+                        .get_or_init(|| (below.clone(), self.degree(var) as usize));
                 }
                 roots.push(candidate.clone());
             }
@@ -100,8 +127,12 @@ fn separate(numbers: &[Algebraic], index: usize) -> (Rational, Rational) {
         let (lower, upper) = numbers[index].enclosure(bits);
         let margin = Rational::power_of_two(-(bits as i64));
         let (lower, upper) = (lower - &margin, upper + &margin);
-        if numbers[..index].last().is_none_or(|before| *before < lower.clone().into())
-            && numbers.get(index + 1).is_none_or(|after| *after > upper.clone().into())
+        if numbers[..index]
+            .last()
+            .is_none_or(|before| *before < lower.clone().into())
+            && numbers
+                .get(index + 1)
+                .is_none_or(|after| *after > upper.clone().into())
         {
             return (lower, upper);
         }
@@ -111,14 +142,24 @@ fn separate(numbers: &[Algebraic], index: usize) -> (Rational, Rational) {
 
 /// A norm for when some conjugate of the point makes every coefficient vanish. The non-zero
 /// value of the leading one becomes a coordinate of its own, and no conjugate of that is zero.
-fn norm_with_named_lead(mut coefficients: Vec<Poly>, var: Var, point: &[Algebraic], budget: &Budget) -> Result<Dense, Stop> {
-    let value = coefficients.pop().unwrap_or_default().value_at(point, budget)?;
+fn norm_with_named_lead(
+    mut coefficients: Vec<Poly>,
+    var: Var,
+    point: &[Algebraic],
+    budget: &Budget,
+) -> Result<Dense, Stop> {
+    let value = coefficients
+        .pop()
+        .unwrap_or_default()
+        .value_at(point, budget)?;
     let mut point = point.to_vec();
     point.resize(point.len().max(var.index() + 1), Algebraic::ZERO);
     match value.as_rational() {
         Some(value) => {
             let denominator: Integer = value.denominator();
-            coefficients.iter_mut().for_each(|c| *c = c.scaled(&denominator));
+            coefficients
+                .iter_mut()
+                .for_each(|c| *c = c.scaled(&denominator));
             coefficients.push(Poly::constant(value.numerator()));
         }
         None => coefficients.push(Poly::variable(Var::new(point.len()))),

@@ -52,7 +52,11 @@ fn bits(n: &Integer) -> usize {
 fn common_divisor<'a>(numbers: impl IntoIterator<Item = &'a Integer>) -> Integer {
     let mut divisor = Integer::ZERO;
     for n in numbers.into_iter().filter(|n| !n.is_zero()) {
-        divisor = if divisor.is_zero() { n.unsigned_abs().into() } else { (&divisor).gcd(n).into() };
+        divisor = if divisor.is_zero() {
+            n.unsigned_abs().into()
+        } else {
+            (&divisor).gcd(n).into()
+        };
         if divisor.is_one() {
             break;
         }

@@ -31,7 +31,12 @@ impl Clone for Monomial {
 impl Monomial {
     /// `var` to the power `exponent`.
     pub fn power(var: Var, exponent: u32) -> Monomial {
-        Monomial((exponent > 0).then_some((var, exponent)).into_iter().collect())
+        Monomial(
+            (exponent > 0)
+                .then_some((var, exponent))
+                .into_iter()
+                .collect(),
+        )
     }
 
     /// The variables with their exponents.
@@ -46,7 +51,10 @@ impl Monomial {
 
     /// The exponent of a variable, which is zero if it is absent.
     pub fn degree(&self, var: Var) -> u32 {
-        self.0.iter().find(|power| power.0 == var).map_or(0, |power| power.1)
+        self.0
+            .iter()
+            .find(|power| power.0 == var)
+            .map_or(0, |power| power.1)
     }
 
     /// The sum of the exponents.
@@ -70,7 +78,11 @@ impl Monomial {
         let (mut left, mut right) = (self.powers(), other.powers());
         let mut powers = SmallVec::new();
         while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
-            powers.push(if a.0 == b.0 { (a.0, a.1 + b.1) } else { a.max(b) });
+            powers.push(if a.0 == b.0 {
+                (a.0, a.1 + b.1)
+            } else {
+                a.max(b)
+            });
             left = &left[usize::from(a.0 >= b.0)..];
             right = &right[usize::from(b.0 >= a.0)..];
         }
@@ -80,7 +92,10 @@ impl Monomial {
 
     /// The quotient, if it is a monomial.
     pub fn divide(&self, divisor: &Monomial) -> Option<Monomial> {
-        let divides = divisor.0.iter().all(|&(var, exponent)| self.degree(var) >= exponent);
+        let divides = divisor
+            .0
+            .iter()
+            .all(|&(var, exponent)| self.degree(var) >= exponent);
         divides.then(|| self.map(|var, exponent| exponent - divisor.degree(var)))
     }
 

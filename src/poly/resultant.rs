@@ -38,7 +38,12 @@ impl Poly {
     }
 
     /// The value at `var = -b / a`, times `a` to the degree in `var`, where `linear` is `[b, a]`.
-    pub fn at_root_of_linear(&self, linear: &[Poly], var: Var, budget: &Budget) -> Result<Poly, Stop> {
+    pub fn at_root_of_linear(
+        &self,
+        linear: &[Poly],
+        var: Var,
+        budget: &Budget,
+    ) -> Result<Poly, Stop> {
         budget.spend(self.work())?;
         let mut coefficients = self.coefficients(var);
         let mut sum = coefficients.pop().unwrap_or_default();
@@ -63,11 +68,20 @@ impl Poly {
     }
 
     /// The resultant, when `other` has a positive degree that is no higher.
-    pub(super) fn resultant_by_remainders(&self, other: &Poly, var: Var, budget: &Budget) -> Result<Poly, Stop> {
+    pub(super) fn resultant_by_remainders(
+        &self,
+        other: &Poly,
+        var: Var,
+        budget: &Budget,
+    ) -> Result<Poly, Stop> {
         let sequence = Subresultants::run(self, other, var, budget)?;
-        let Some(last) = sequence.last.first() else { return Ok(Poly::default()) };
+        let Some(last) = sequence.last.first() else {
+            return Ok(Poly::default());
+        };
         let degree = sequence.previous.len() as u32 - 1;
-        let value = last.pow(degree, budget)?.cofactor(&sequence.scale.pow(degree - 1, budget)?, budget)?;
+        let value = last
+            .pow(degree, budget)?
+            .cofactor(&sequence.scale.pow(degree - 1, budget)?, budget)?;
         Ok(if sequence.negated { -value } else { value })
     }
 }
@@ -93,13 +107,23 @@ impl Subresultants {
             let divisor = lead.times(&scale.pow(gap, budget)?, budget)?;
             let remainder = pseudo_remainder(previous, &last, budget)?;
             previous = last;
-            last = remainder.iter().map(|c| c.cofactor(&divisor, budget)).collect::<Result<_, _>>()?;
+            last = remainder
+                .iter()
+                .map(|c| c.cofactor(&divisor, budget))
+                .collect::<Result<_, _>>()?;
             lead = previous[previous.len() - 1].clone();
             if gap > 0 {
-                scale = lead.pow(gap, budget)?.cofactor(&scale.pow(gap - 1, budget)?, budget)?;
+                scale = lead
+                    .pow(gap, budget)?
+                    .cofactor(&scale.pow(gap - 1, budget)?, budget)?;
             }
         }
-        Ok(Subresultants { previous, last, scale, negated })
+        Ok(Subresultants {
+            previous,
+            last,
+            scale,
+            negated,
+        })
     }
 }
 

@@ -52,12 +52,18 @@ impl Poly {
     }
 
     /// The value at a point, if the coordinates that occur are rational.
-    pub fn rational_value_at(&self, point: &[Algebraic], budget: &Budget) -> Result<Option<Rational>, Stop> {
+    pub fn rational_value_at(
+        &self,
+        point: &[Algebraic],
+        budget: &Budget,
+    ) -> Result<Option<Rational>, Stop> {
         let mut sum = Rational::ZERO;
         for (monomial, coefficient) in self.terms() {
             let mut product = Rational::from(coefficient.clone());
             for &(var, exponent) in monomial.powers() {
-                let Some(value) = point[var.index()].as_rational() else { return Ok(None) };
+                let Some(value) = point[var.index()].as_rational() else {
+                    return Ok(None);
+                };
                 product *= value.pow(exponent);
             }
             sum += product;
@@ -67,12 +73,23 @@ impl Poly {
     }
 
     /// Encloses the value at a point where every coordinate that occurs is irrational.
-    pub(super) fn enclose(&self, point: &[Algebraic], precision: usize, budget: &Budget) -> Result<Bracket, Stop> {
-        let one = Bracket { lower: Integer::ONE << precision, upper: Integer::ONE << precision, scale: precision };
+    pub(super) fn enclose(
+        &self,
+        point: &[Algebraic],
+        precision: usize,
+        budget: &Budget,
+    ) -> Result<Bracket, Stop> {
+        let one = Bracket {
+            lower: Integer::ONE << precision,
+            upper: Integer::ONE << precision,
+            scale: precision,
+        };
         let variables = self.variables();
         let mut powers = Vec::with_capacity(variables.len());
         for &var in &variables {
-            let base = root_at(point, var).bracket(precision as isize, budget)?.rescaled(precision);
+            let base = root_at(point, var)
+                .bracket(precision as isize, budget)?
+                .rescaled(precision);
             let mut row = vec![one.clone()];
             for exponent in 0..self.degree(var) as usize {
                 budget.spend(20 + 2 * product_work(bits(&row[exponent].upper), precision))?;
@@ -80,13 +97,22 @@ impl Poly {
             }
             powers.push(row);
         }
-        let mut sum = Bracket { lower: Integer::ZERO, upper: Integer::ZERO, scale: precision };
+        let mut sum = Bracket {
+            lower: Integer::ZERO,
+            upper: Integer::ZERO,
+            scale: precision,
+        };
         for (monomial, coefficient) in self.terms() {
             let factors = monomial.powers().iter().map(|&(var, exponent)| {
                 &powers[variables.partition_point(|&other| other < var)][exponent as usize]
             });
-            budget.spend((factors.len() as u64 + 1) * (20 + 2 * product_work(precision, precision)))?;
-            sum.add_multiple(coefficient, &factors.fold(one.clone(), |product, factor| product.times(factor)));
+            budget.spend(
+                (factors.len() as u64 + 1) * (20 + 2 * product_work(precision, precision)),
+            )?;
+            sum.add_multiple(
+                coefficient,
+                &factors.fold(one.clone(), |product, factor| product.times(factor)),
+            );
         }
         Ok(sum)
     }
@@ -120,7 +146,11 @@ fn tower_degree(mut pending: Vec<&Arc<Root>>) -> f64 {
             continue;
         }
         seen.push(root);
-        match root.tower.get().filter(|tower| tower.1 < root.poly.degree()) {
+        match root
+            .tower
+            .get()
+            .filter(|tower| tower.1 < root.poly.degree())
+        {
             Some((below, relative)) => {
                 degree *= *relative as f64;
                 pending.extend(below);
@@ -133,5 +163,7 @@ fn tower_degree(mut pending: Vec<&Arc<Root>>) -> f64 {
 
 /// A coordinate that is known to be irrational.
 pub(super) fn root_at(point: &[Algebraic], var: Var) -> &Arc<Root> {
-    point[var.index()].as_root().expect("rational coordinates were substituted")
+    point[var.index()]
+        .as_root()
+        .expect("rational coordinates were substituted")
 }

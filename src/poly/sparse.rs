@@ -53,7 +53,9 @@ impl Poly {
 
     /// A power of one variable.
     pub fn power(var: Var, exponent: u32) -> Poly {
-        Poly { terms: vec![(Monomial::power(var, exponent), Integer::ONE)] }
+        Poly {
+            terms: vec![(Monomial::power(var, exponent), Integer::ONE)],
+        }
     }
 
     /// A positive multiple of `var - value`.
@@ -66,7 +68,12 @@ impl Poly {
         let mut terms = Vec::new();
         for (exponent, coefficient) in coefficients.iter().enumerate().rev() {
             let power = Monomial::power(var, exponent as u32);
-            terms.extend(coefficient.terms.iter().map(|(m, c)| (m.times(&power), c.clone())));
+            terms.extend(
+                coefficient
+                    .terms
+                    .iter()
+                    .map(|(m, c)| (m.times(&power), c.clone())),
+            );
         }
         Poly::new(terms)
     }
@@ -74,7 +81,11 @@ impl Poly {
     /// A univariate polynomial in the variable given.
     pub fn from_dense(var: Var, dense: &Dense) -> Poly {
         let terms = dense.coefficients().iter().enumerate().rev();
-        Poly::new(terms.map(|(i, c)| (Monomial::power(var, i as u32), c.clone())).collect())
+        Poly::new(
+            terms
+                .map(|(i, c)| (Monomial::power(var, i as u32), c.clone()))
+                .collect(),
+        )
     }
 
     /// The dense form of a polynomial that has at most one variable.
@@ -104,27 +115,44 @@ impl Poly {
 
     /// The value where every variable is zero.
     pub fn constant_term(&self) -> Integer {
-        self.terms.last().filter(|term| term.0.is_one()).map_or(Integer::ZERO, |t| t.1.clone())
+        self.terms
+            .last()
+            .filter(|term| term.0.is_one())
+            .map_or(Integer::ZERO, |t| t.1.clone())
     }
 
     /// The sign of the highest term's coefficient.
     pub fn leading_sign(&self) -> Ordering {
-        self.terms.first().map_or(Ordering::Equal, |term| sign_of(&term.1))
+        self.terms
+            .first()
+            .map_or(Ordering::Equal, |term| sign_of(&term.1))
     }
 
     /// The highest exponent of a variable.
     pub fn degree(&self, var: Var) -> u32 {
-        self.terms.iter().map(|term| term.0.degree(var)).max().unwrap_or(0)
+        self.terms
+            .iter()
+            .map(|term| term.0.degree(var))
+            .max()
+            .unwrap_or(0)
     }
 
     /// The highest total degree of a term.
     pub fn total_degree(&self) -> u32 {
-        self.terms.iter().map(|term| term.0.total_degree()).max().unwrap_or(0)
+        self.terms
+            .iter()
+            .map(|term| term.0.total_degree())
+            .max()
+            .unwrap_or(0)
     }
 
     /// The size of the longest coefficient.
     pub fn coefficient_bits(&self) -> usize {
-        self.terms.iter().map(|term| bits(&term.1)).max().unwrap_or(0)
+        self.terms
+            .iter()
+            .map(|term| bits(&term.1))
+            .max()
+            .unwrap_or(0)
     }
 
     /// A `b` such that the absolute values of the coefficients sum to at most `2^b`.
@@ -158,10 +186,19 @@ impl Poly {
 
     /// The partial derivative.
     pub fn derivative(&self, var: Var) -> Poly {
-        let terms = self.terms.iter().filter(|term| term.0.degree(var) > 0).map(|(m, c)| {
-            (m.map(|other, exponent| exponent - u32::from(other == var)), c * m.degree(var))
-        });
-        Poly { terms: terms.collect() }
+        let terms = self
+            .terms
+            .iter()
+            .filter(|term| term.0.degree(var) > 0)
+            .map(|(m, c)| {
+                (
+                    m.map(|other, exponent| exponent - u32::from(other == var)),
+                    c * m.degree(var),
+                )
+            });
+        Poly {
+            terms: terms.collect(),
+        }
     }
 
     /// The greatest common divisor of the coefficients.
@@ -172,7 +209,11 @@ impl Poly {
     /// The multiple with coprime coefficients whose highest term is positive.
     pub fn normalized(mut self) -> Poly {
         let content = self.content();
-        let divisor = if self.leading_sign().is_lt() { -content } else { content };
+        let divisor = if self.leading_sign().is_lt() {
+            -content
+        } else {
+            content
+        };
         if !divisor.is_one() {
             self.terms.iter_mut().for_each(|term| term.1 /= &divisor);
         }
@@ -189,7 +230,13 @@ impl Poly {
         if factor.is_zero() {
             return Poly::default();
         }
-        Poly { terms: self.terms.iter().map(|(m, c)| (m.times(monomial), c * factor)).collect() }
+        Poly {
+            terms: self
+                .terms
+                .iter()
+                .map(|(m, c)| (m.times(monomial), c * factor))
+                .collect(),
+        }
     }
 
     /// The product.
@@ -228,7 +275,9 @@ impl Poly {
 
     /// The quotient, if it is a polynomial with integer coefficients.
     pub fn divide(&self, divisor: &Poly, budget: &Budget) -> Result<Option<Poly>, Stop> {
-        let Some((lead, tail)) = divisor.terms.split_first() else { return Ok(None) };
+        let Some((lead, tail)) = divisor.terms.split_first() else {
+            return Ok(None);
+        };
         let divide_term = |monomial: &Monomial, coefficient: &Integer| {
             let monomial = monomial.divide(&lead.0)?;
             let (quotient, remainder) = coefficient.div_rem(&lead.1);
@@ -243,7 +292,9 @@ impl Poly {
         let mut rest: BTreeMap<Monomial, Integer> = self.terms.iter().cloned().collect();
         let mut terms = Vec::new();
         while let Some((monomial, coefficient)) = rest.pop_last() {
-            let Some(term) = divide_term(&monomial, &coefficient) else { return Ok(None) };
+            let Some(term) = divide_term(&monomial, &coefficient) else {
+                return Ok(None);
+            };
             let pair_work = 2 * TERM_WORK + product_work(bits(&term.1), divisor_bits);
             budget.spend(pair_work * divisor.terms.len() as u64)?;
             for (m, c) in tail {
@@ -261,7 +312,9 @@ impl Poly {
 
     /// The quotient by a polynomial that is known to be a factor.
     pub fn cofactor(&self, factor: &Poly, budget: &Budget) -> Result<Poly, Stop> {
-        Ok(self.divide(factor, budget)?.expect("a factor leaves no remainder"))
+        Ok(self
+            .divide(factor, budget)?
+            .expect("a factor leaves no remainder"))
     }
 
     /// A positive multiple of what remains when variables are replaced by the values given.
@@ -287,7 +340,12 @@ impl Poly {
             }
             terms.push((rest, product));
         }
-        Ok(Poly::new(terms.into_iter().map(|(m, c)| (m, (c * &denominator).numerator())).collect()))
+        Ok(Poly::new(
+            terms
+                .into_iter()
+                .map(|(m, c)| (m, (c * &denominator).numerator()))
+                .collect(),
+        ))
     }
 
     /// Merges two lists of terms, passing the coefficients of `other` through `signed`.
@@ -331,7 +389,9 @@ impl Neg for Poly {
     type Output = Poly;
 
     fn neg(mut self) -> Poly {
-        self.terms.iter_mut().for_each(|term| term.1 = -std::mem::take(&mut term.1));
+        self.terms
+            .iter_mut()
+            .for_each(|term| term.1 = -std::mem::take(&mut term.1));
         self
     }
 }

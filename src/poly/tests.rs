@@ -24,7 +24,10 @@ fn random_poly(rng: &mut Rng, variables: u32, degree: u32) -> Poly {
     let mut term = |exponent: u32| {
         let powers = (1..variables).map(|var| Monomial::power(Var(var), rng.u32(..3)));
         let monomial = powers.fold(Monomial::power(X, exponent), |m, power| m.times(&power));
-        (monomial, Integer::from(rng.i64(1..size) * if rng.bool() { 1 } else { -1 }))
+        (
+            monomial,
+            Integer::from(rng.i64(1..size) * if rng.bool() { 1 } else { -1 }),
+        )
     };
     let lower = (0..degree).step_by(1 + degree as usize / 4).chain([0]);
     Poly::new(lower.chain([degree]).map(&mut term).collect())
@@ -44,7 +47,9 @@ fn random_number(rng: &mut Rng, budget: &Budget) -> Result<Algebraic, Stop> {
 }
 
 fn square_root(n: i64, budget: &Budget) -> Result<Algebraic, Stop> {
-    Ok(Algebraic::from(Rational::from(n)).nth_root(2, budget)?.unwrap())
+    Ok(Algebraic::from(Rational::from(n))
+        .nth_root(2, budget)?
+        .unwrap())
 }
 
 #[test]
@@ -62,9 +67,14 @@ fn division_undoes_multiplication() {
 fn gcd_keeps_a_common_factor() {
     for_seeds(80, |rng, budget| {
         let variables = rng.u32(1..9);
-        let [p, q, common] = [2, 1, rng.u32(1..3)].map(|degree| random_poly(rng, variables, degree));
+        let [p, q, common] =
+            [2, 1, rng.u32(1..3)].map(|degree| random_poly(rng, variables, degree));
         let expected = p.gcd(&q, budget)?.times(&common, budget)?.normalized();
-        assert_eq!(p.times(&common, budget)?.gcd(&q.times(&common, budget)?, budget)?, expected);
+        assert_eq!(
+            p.times(&common, budget)?
+                .gcd(&q.times(&common, budget)?, budget)?,
+            expected
+        );
         Ok(())
     });
 }
@@ -97,11 +107,15 @@ fn one_variable_splits_into_irreducible_factors() {
         // Eisenstein's criterion makes these irreducible; x^4 + 1 splits modulo every prime.
         let mut expected = vec![dense(&[1, 0, 0, 0, 1])];
         for degree in [1, 2, 3, 5] {
-            let mut coefficients: Vec<i64> = (0..degree).map(|_| 4 * rng.i64(-99_999..99_999) + 2).collect();
+            let mut coefficients: Vec<i64> = (0..degree)
+                .map(|_| 4 * rng.i64(-99_999..99_999) + 2)
+                .collect();
             coefficients.push(2 * rng.i64(0..999) + 1);
             expected.push(dense(&coefficients).normalized());
         }
-        let whole = expected.iter().try_fold(dense(&[1]), |product, f| product.times(f, budget))?;
+        let whole = expected
+            .iter()
+            .try_fold(dense(&[1]), |product, f| product.times(f, budget))?;
         let mut factors = whole.split(budget)?;
         factors.sort_by_key(Dense::degree);
         expected.sort_by_key(Dense::degree);
@@ -121,7 +135,8 @@ fn a_difference_of_squares_splits() {
 fn both_resultant_methods_agree() {
     for_seeds(60, |rng, budget| {
         let (variables, degree) = (rng.u32(1..4), rng.u32(1..4));
-        let [p, q] = [degree + rng.u32(..3), degree].map(|degree| random_poly(rng, variables, degree));
+        let [p, q] =
+            [degree + rng.u32(..3), degree].map(|degree| random_poly(rng, variables, degree));
         let expected = p.resultant_by_remainders(&q, X, budget)?;
         assert_eq!(Grid::new(&p, &q, X).resultant(&p, &q, budget)?, expected);
         assert_eq!(p.resultant(&q, X, budget)?, expected);
@@ -133,7 +148,9 @@ fn both_resultant_methods_agree() {
 fn the_discriminant_of_a_product_has_the_resultant_squared() {
     for_seeds(40, |rng, budget| {
         let [p, q] = [rng.u32(1..4), rng.u32(1..4)].map(|degree| random_poly(rng, 2, degree));
-        let own = p.discriminant(X, budget)?.times(&q.discriminant(X, budget)?, budget)?;
+        let own = p
+            .discriminant(X, budget)?
+            .times(&q.discriminant(X, budget)?, budget)?;
         let expected = own.times(&p.resultant(&q, X, budget)?.pow(2, budget)?, budget)?;
         assert_eq!(p.times(&q, budget)?.discriminant(X, budget)?, expected);
         Ok(())
@@ -193,7 +210,10 @@ fn numbers_form_a_field() {
 fn a_sum_of_square_roots_has_its_minimal_polynomial() {
     for_seeds(1, |_, budget| {
         let sum = square_root(2, budget)?.add(&square_root(3, budget)?, budget)?;
-        assert_eq!(sum.definition(), (dense(&[1, 0, -10, 0, 1]).coefficients().to_vec(), 4));
+        assert_eq!(
+            sum.definition(),
+            (dense(&[1, 0, -10, 0, 1]).coefficients().to_vec(), 4)
+        );
         Ok(())
     });
 }
@@ -201,7 +221,11 @@ fn a_sum_of_square_roots_has_its_minimal_polynomial() {
 #[test]
 fn zero_is_told_from_nearly_zero() {
     for_seeds(1, |_, budget| {
-        let point = [square_root(2, budget)?, square_root(3, budget)?, square_root(6, budget)?];
+        let point = [
+            square_root(2, budget)?,
+            square_root(3, budget)?,
+            square_root(6, budget)?,
+        ];
         let zero = &Poly::variable(X).times(&Poly::variable(Y), budget)? - &Poly::variable(Var(2));
         assert_eq!(zero.sign_at(&point, budget)?, Ordering::Equal);
         let nearly = &zero.scaled(&(Integer::ONE << 500)) - &Poly::constant(1);
@@ -216,12 +240,15 @@ fn lifted_roots_include_double_ones() {
         let point = [Algebraic::ZERO, random_number(rng, budget)?];
         let (p, q) = (random_poly(rng, 2, 1), random_poly(rng, 2, 2));
         let whole = p.pow(2, budget)?.times(&q, budget)?;
-        let expected = p.roots_at(X, &point, budget)?.zip(q.roots_at(X, &point, budget)?).map(|(a, b)| {
-            let mut all = [a, b].concat();
-            all.sort();
-            all.dedup();
-            all
-        });
+        let expected = p
+            .roots_at(X, &point, budget)?
+            .zip(q.roots_at(X, &point, budget)?)
+            .map(|(a, b)| {
+                let mut all = [a, b].concat();
+                all.sort();
+                all.dedup();
+                all
+            });
         assert_eq!(whole.roots_at(X, &point, budget)?, expected);
         for root in expected.into_iter().flatten() {
             assert!(whole.sign_at(&[root, point[1].clone()], budget)?.is_eq());
@@ -238,7 +265,10 @@ fn lifting_survives_a_conjugate_that_nullifies() {
         let poly = (&Poly::variable(Y) + &Poly::variable(Var(2))).times(&line, budget)?;
         let roots = poly.roots_at(X, &[Algebraic::ZERO, root.clone(), root.clone()], budget)?;
         assert_eq!(roots, Some(vec![root.clone()]));
-        assert_eq!(poly.roots_at(X, &[Algebraic::ZERO, -&root, root], budget)?, None);
+        assert_eq!(
+            poly.roots_at(X, &[Algebraic::ZERO, -&root, root], budget)?,
+            None
+        );
         Ok(())
     });
 }

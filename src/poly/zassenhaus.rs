@@ -22,14 +22,18 @@ impl Dense {
     pub fn split(&self, budget: &Budget) -> Result<Vec<Dense>, Stop> {
         let suits = |field: &Field| {
             let image = field.image(self);
-            image.len() > self.degree() && field.gcd(image, field.image(&self.derivative())).len() == 1
+            image.len() > self.degree()
+                && field.gcd(image, field.image(&self.derivative())).len() == 1
         };
         let worthwhile = (2..=MAX_DEGREE).contains(&self.degree());
-        let Some(field) = (0..MAX_PRIMES).map(Field::nth).find(|field| worthwhile && suits(field))
+        let Some(field) = (0..MAX_PRIMES)
+            .map(Field::nth)
+            .find(|field| worthwhile && suits(field))
         else {
             return Ok(vec![self.clone()]);
         };
-        let images = Quotient::new(field, field.monic(field.image(self)), budget)?.factors(budget)?;
+        let images =
+            Quotient::new(field, field.monic(field.image(self)), budget)?.factors(budget)?;
         if images.len() == 1 {
             return Ok(vec![self.clone()]);
         }
@@ -52,8 +56,14 @@ impl Quotient {
         budget.spend(degree * degree * (degree + 64) / 2 + 1000)?;
         let step = power(field, &[0, field.one], field.prime, &modulus);
         let next = |row: &Vec<u64>| Some(product(field, row, &step, &modulus));
-        let frobenius = std::iter::successors(Some(vec![field.one]), next).take(modulus.len() - 1).collect();
-        Ok(Quotient { field, modulus, frobenius })
+        let frobenius = std::iter::successors(Some(vec![field.one]), next)
+            .take(modulus.len() - 1)
+            .collect();
+        Ok(Quotient {
+            field,
+            modulus,
+            frobenius,
+        })
     }
 
     /// `a^prime`.
@@ -102,16 +112,23 @@ impl Quotient {
                 factors.push(group);
                 continue;
             }
-            budget.spend((48 * group.len().pow(2) + degree * self.modulus.len().pow(2) + 1000) as u64)?;
+            budget.spend(
+                (48 * group.len().pow(2) + degree * self.modulus.len().pow(2) + 1000) as u64,
+            )?;
             // The norm of a random element is a square modulo about half of the factors.
-            let mut element = trimmed((1..group.len()).map(|_| random.u64(..field.prime)).collect());
+            let mut element = trimmed(
+                (1..group.len())
+                    .map(|_| random.u64(..field.prime))
+                    .collect(),
+            );
             let mut norm = element.clone();
             for _ in 1..degree {
                 element = self.conjugate(&element);
                 norm = product(field, &norm, &element, &group);
             }
             let character = power(field, &norm, field.prime / 2, &group);
-            let part = field.monic(field.gcd(group.clone(), field.difference(character, &[field.one])));
+            let part =
+                field.monic(field.gcd(group.clone(), field.difference(character, &[field.one])));
             let other = field.divide(group, &part).0;
             pending.extend([part, other].into_iter().filter(|factor| factor.len() > 1));
         }
@@ -126,7 +143,11 @@ fn product(field: Field, a: &[u64], b: &[u64], modulus: &[u64]) -> Vec<u64> {
 fn power(field: Field, base: &[u64], exponent: u64, modulus: &[u64]) -> Vec<u64> {
     (0..u64::BITS - exponent.leading_zeros()).rfold(vec![field.one], |power, bit| {
         let square = product(field, &power, &power, modulus);
-        if exponent >> bit & 1 == 1 { product(field, &square, base, modulus) } else { square }
+        if exponent >> bit & 1 == 1 {
+            product(field, &square, base, modulus)
+        } else {
+            square
+        }
     })
 }
 
@@ -137,7 +158,10 @@ fn inverse(field: Field, a: Vec<u64>, modulus: &[u64]) -> Vec<u64> {
         let scale = [field.invert(lead)];
         let monic = (field.product(&new.0, &scale), field.product(&new.1, &scale));
         let (quotient, remainder) = field.divide(old.0, &monic.0);
-        new = (remainder, field.difference(old.1, &field.product(&quotient, &monic.1)));
+        new = (
+            remainder,
+            field.difference(old.1, &field.product(&quotient, &monic.1)),
+        );
         old = monic;
     }
     old.1
@@ -150,16 +174,32 @@ fn product_modulo<'a>(
     modulus: &Integer,
     budget: &Budget,
 ) -> Result<Dense, Stop> {
-    factors.into_iter().try_fold(Dense::new(vec![constant.clone()]), |product, factor| {
-        let product = product.times(factor, budget)?;
-        Ok(Dense::new(product.coefficients().iter().map(|c| balanced(c, modulus)).collect()))
-    })
+    factors
+        .into_iter()
+        .try_fold(Dense::new(vec![constant.clone()]), |product, factor| {
+            let product = product.times(factor, budget)?;
+            Ok(Dense::new(
+                product
+                    .coefficients()
+                    .iter()
+                    .map(|c| balanced(c, modulus))
+                    .collect(),
+            ))
+        })
 }
 
 fn balanced(n: &Integer, modulus: &Integer) -> Integer {
     let residue = n % modulus;
-    let residue = if sign_of(&residue).is_lt() { residue + modulus } else { residue };
-    if &residue << 1 > *modulus { residue - modulus } else { residue }
+    let residue = if sign_of(&residue).is_lt() {
+        residue + modulus
+    } else {
+        residue
+    };
+    if &residue << 1 > *modulus {
+        residue - modulus
+    } else {
+        residue
+    }
 }
 
 /// Lifts monic factors, a digit at a time, to a power of the prime that exceeds Mignotte's bound
@@ -173,17 +213,27 @@ fn lift(
     let whole = field.image(poly);
     let weight = |image: &Vec<u64>| inverse(field, field.divide(whole.clone(), image).0, image);
     let weights: Vec<_> = images.iter().map(weight).collect();
-    let integral = |image: &Vec<u64>| Dense::new(image.iter().map(|&c| field.balanced(c).into()).collect());
+    let integral =
+        |image: &Vec<u64>| Dense::new(image.iter().map(|&c| field.balanced(c).into()).collect());
     let mut lifted: Vec<Dense> = images.iter().map(integral).collect();
     let mut modulus = Integer::from(field.prime);
     for _ in 0..(poly.norm_bits() + poly.degree() + 1) / PRIME_BITS {
         let next = &modulus * field.prime;
         let product = product_modulo(poly.leading(), &lifted, &next, budget)?;
         let digit = |(a, b): (&Integer, &Integer)| field.reduce(&((a - b) / &modulus));
-        let error = trimmed(poly.coefficients().iter().zip(product.coefficients()).map(digit).collect());
+        let error = trimmed(
+            poly.coefficients()
+                .iter()
+                .zip(product.coefficients())
+                .map(digit)
+                .collect(),
+        );
         for ((factor, image), weight) in lifted.iter_mut().zip(images).zip(&weights) {
             let mut coefficients = factor.coefficients().to_vec();
-            for (c, digit) in coefficients.iter_mut().zip(self::product(field, &error, weight, image)) {
+            for (c, digit) in coefficients
+                .iter_mut()
+                .zip(self::product(field, &error, weight, image))
+            {
                 *c += &modulus * field.balanced(digit);
             }
             *factor = Dense::new(coefficients);
@@ -208,7 +258,9 @@ fn recombine(
         }
         budget.spend(100)?;
         let chosen = || subset.iter().map(|&i| &lifted[i]);
-        let constant = chosen().fold(rest.leading().clone(), |c, f| balanced(&(c * &f.coefficients()[0]), modulus));
+        let constant = chosen().fold(rest.leading().clone(), |c, f| {
+            balanced(&(c * &f.coefficients()[0]), modulus)
+        });
         if constant.is_zero() || (rest.leading() * &rest.coefficients()[0] % constant).is_zero() {
             let candidate = product_modulo(rest.leading(), chosen(), modulus, budget)?.normalized();
             if let Some(quotient) = rest.divide(&candidate, budget)? {
