@@ -1,3 +1,4 @@
 //! Linear systems.
 
+pub(crate) mod exact;
 pub(crate) mod float;
