@@ -82,7 +82,9 @@ impl Simplex {
 
     /// Whether a nonbasic column can move towards `side`.
     pub(super) fn has_room(&self, column: Column, side: Side) -> bool {
-        self.bounds.get(column, side).is_none_or(|limit| limit != self.stored(column))
+        self.bounds
+            .get(column, side)
+            .is_none_or(|limit| limit != self.stored(column))
     }
 
     pub(super) fn store(&mut self, column: Column, value: DeltaRational) {
@@ -143,7 +145,10 @@ impl Simplex {
 
     /// Gives new values to some variables, if the result satisfies every bound. The assignment
     /// must be feasible, and stays so.
-    pub fn try_assign(&mut self, values: impl IntoIterator<Item = (Column, DeltaRational)>) -> bool {
+    pub fn try_assign(
+        &mut self,
+        values: impl IntoIterator<Item = (Column, DeltaRational)>,
+    ) -> bool {
         let mut affected = Vec::new();
         for (variable, value) in values {
             if *self.stored(variable) != value {
@@ -155,7 +160,10 @@ impl Simplex {
         affected.sort_unstable();
         affected.dedup();
         self.work += 4 * affected.len() as u64;
-        if affected.iter().any(|&column| self.violation(column).is_some()) {
+        if affected
+            .iter()
+            .any(|&column| self.violation(column).is_some())
+        {
             self.restore();
             return false;
         }
@@ -171,10 +179,16 @@ impl Simplex {
     /// A positive number that can stand for the infinitesimal in a feasible assignment.
     pub fn infinitesimal(&self) -> Rational {
         let mut largest = Rational::ONE;
-        if self.columns().all(|column| self.is_slack(column) || self.stored(column).delta.is_zero()) {
+        if self
+            .columns()
+            .all(|column| self.is_slack(column) || self.stored(column).delta.is_zero())
+        {
             return largest;
         }
-        for column in self.columns().filter(|&column| !self.bounds.is_free(column)) {
+        for column in self
+            .columns()
+            .filter(|&column| !self.bounds.is_free(column))
+        {
             let value = self.value(column);
             for side in Side::BOTH {
                 // A strict bound needs only its real part kept at a distance.

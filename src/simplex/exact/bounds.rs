@@ -108,22 +108,38 @@ impl Bounds {
 
     /// The side on which `value` is out of the column's range.
     pub fn violated(&self, column: Column, value: &DeltaRational) -> Option<Side> {
-        Side::BOTH.into_iter().find(|&side| self.get(column, side).is_some_and(|limit| side.exceeds(value, limit)))
+        Side::BOTH.into_iter().find(|&side| {
+            self.get(column, side)
+                .is_some_and(|limit| side.exceeds(value, limit))
+        })
     }
 
     pub(super) fn push(&mut self, column: Column, side: Side, value: DeltaRational, tag: u32) {
         let id = BoundId(self.trail.len() as u32);
         let previous = self.current[column.index()][side as usize].replace(id);
         self.estimates[column.index()][side as usize] = estimate(&value.real);
-        self.trail.push(Bound { column, side, value, tag, previous });
+        self.trail.push(Bound {
+            column,
+            side,
+            value,
+            tag,
+            previous,
+        });
     }
 
     pub(super) fn truncate(&mut self, length: usize) {
         for position in (length..self.trail.len()).rev() {
-            let Bound { column, side, previous, .. } = self.trail[position];
+            let Bound {
+                column,
+                side,
+                previous,
+                ..
+            } = self.trail[position];
             self.current[column.index()][side as usize] = previous;
-            self.estimates[column.index()][side as usize] =
-                previous.map_or(UNBOUNDED[side as usize], |id| estimate(&self[id].value.real));
+            self.estimates[column.index()][side as usize] = previous
+                .map_or(UNBOUNDED[side as usize], |id| {
+                    estimate(&self[id].value.real)
+                });
         }
         self.trail.truncate(length);
     }

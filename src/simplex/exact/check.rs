@@ -54,7 +54,7 @@ impl Simplex {
             if let Some(feasible) = self.step() {
                 return Ok(feasible);
             }
-            budget.spend(take(&mut self.work))?;
+            self.charge(budget)?;
         }
     }
 
@@ -83,14 +83,23 @@ impl Simplex {
         };
         self.load_row(leaving);
         let Some(position) = self.select_entering(!side) else {
-            self.conflict = self.blocking_bounds(!side).chain([self.premise(0, side)]).collect();
+            self.conflict = self
+                .blocking_bounds(!side)
+                .chain([self.premise(0, side)])
+                .collect();
             self.restore();
             return Some(false);
         };
         let entering = self.row.column(position);
-        let target = self.bounds.get(leaving, side).expect("a violated bound exists");
+        let target = self
+            .bounds
+            .get(leaving, side)
+            .expect("a violated bound exists");
         let mut value = self.stored(entering).clone();
-        value.add_product(&self.row.rate(position).recip(), &(target - &self.value(leaving)));
+        value.add_product(
+            &self.row.rate(position).recip(),
+            &(target - &self.value(leaving)),
+        );
         self.update(entering, value);
         self.pivot(position);
         self.suspect(entering);
@@ -130,7 +139,11 @@ impl Simplex {
         } else if upper < low {
             Some((Side::Upper, (low - upper) as f32))
         } else {
-            let value = if self.is_slack(column) { self.evaluate(column) } else { self.value(column) };
+            let value = if self.is_slack(column) {
+                self.evaluate(column)
+            } else {
+                self.value(column)
+            };
             self.bounds.violated(column, &value).map(|side| (side, 0.0))
         }
     }
@@ -144,9 +157,14 @@ impl Simplex {
         list.retain(|&column| {
             if self.suspects.standing[column.index()] == Standing::Changed {
                 self.work += 2 + self.definition(column).len() as u64 / 2;
-                let violation = self.is_basic(column).then(|| self.violation(column)).flatten();
-                self.suspects.standing[column.index()] =
-                    violation.map_or(Standing::Cleared, |(side, gap)| Standing::Violated(side, gap));
+                let violation = self
+                    .is_basic(column)
+                    .then(|| self.violation(column))
+                    .flatten();
+                self.suspects.standing[column.index()] = violation
+                    .map_or(Standing::Cleared, |(side, gap)| {
+                        Standing::Violated(side, gap)
+                    });
             }
             let Standing::Violated(side, gap) = self.suspects.standing[column.index()] else {
                 return false;
@@ -181,12 +199,19 @@ impl Simplex {
 
     /// The bounds that keep the basic column of the loaded row from moving towards `goal`.
     pub(super) fn blocking_bounds(&self, goal: Side) -> impl Iterator<Item = Premise> {
-        (1..self.row.len())
-            .map(move |position| self.premise(position, goal.keep_if(self.row.is_positive(position))))
+        (1..self.row.len()).map(move |position| {
+            self.premise(position, goal.keep_if(self.row.is_positive(position)))
+        })
     }
 
     fn premise(&self, position: usize, side: Side) -> Premise {
-        let id = self.bounds.id(self.row.column(position), side).expect("a blocked column is bounded");
-        Premise { tag: self.bounds[id].tag, multiplier: self.row.coefficient(position).abs() }
+        let id = self
+            .bounds
+            .id(self.row.column(position), side)
+            .expect("a blocked column is bounded");
+        Premise {
+            tag: self.bounds[id].tag,
+            multiplier: self.row.coefficient(position).abs(),
+        }
     }
 }

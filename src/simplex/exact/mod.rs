@@ -19,6 +19,7 @@ pub(crate) use optimize::Optimum;
 pub(crate) use propagate::{Implied, Propagator};
 pub(crate) use row::Row;
 
+use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 use assignment::Assignment;
 use check::Suspects;
@@ -90,8 +91,13 @@ impl Simplex {
         terms.sort_unstable_by_key(|term| term.0);
         debug_assert!(!terms.is_empty() && terms.iter().all(|term| !self.is_slack(term.0)));
         let slack = self.add_variable();
-        terms.iter().for_each(|(variable, _)| self.uses[variable.index()].push(slack));
-        let estimates = terms.iter().map(|(variable, factor)| (*variable, estimate(factor))).collect();
+        terms
+            .iter()
+            .for_each(|(variable, _)| self.uses[variable.index()].push(slack));
+        let estimates = terms
+            .iter()
+            .map(|(variable, factor)| (*variable, estimate(factor)))
+            .collect();
         self.definitions[slack.index()] = Definition { terms, estimates };
         self.basic[slack.index()] = true;
         slack
@@ -134,14 +140,27 @@ impl Simplex {
 
     /// Tightens a bound. Returns false, and changes nothing, if that empties the column's range.
     #[must_use]
-    pub fn assert_bound(&mut self, column: Column, side: Side, value: &DeltaRational, tag: u32) -> bool {
-        if self.bounds.get(column, side).is_some_and(|old| !side.exceeds(old, value)) {
+    pub fn assert_bound(
+        &mut self,
+        column: Column,
+        side: Side,
+        value: &DeltaRational,
+        tag: u32,
+    ) -> bool {
+        if self
+            .bounds
+            .get(column, side)
+            .is_some_and(|old| !side.exceeds(old, value))
+        {
             return true;
         }
         if let Some(opposite) = self.bounds.id(column, !side).map(|id| &self.bounds[id])
             && side.exceeds(&opposite.value, value)
         {
-            let premises = [tag, opposite.tag].map(|tag| Premise { tag, multiplier: Rational::ONE });
+            let premises = [tag, opposite.tag].map(|tag| Premise {
+                tag,
+                multiplier: Rational::ONE,
+            });
             self.conflict.clear();
             self.conflict.extend(premises);
             return false;
@@ -160,6 +179,17 @@ impl Simplex {
         self.bounds.truncate(mark);
         self.applied = self.applied.min(mark);
         self.feasible = self.feasible.min(mark);
+    }
+
+    /// Drops the bounds asserted since `mark`, and any search that was interrupted since.
+    pub fn abandon(&mut self, mark: usize) {
+        self.backtrack(mark);
+        self.restore();
+    }
+
+    /// Charges the work done since the last charge.
+    pub fn charge(&mut self, budget: &Budget) -> Result<(), Stop> {
+        budget.spend(std::mem::take(&mut self.work))
     }
 
     /// The row of a basic column, over the nonbasic ones.
@@ -204,5 +234,9 @@ impl Simplex {
 /// underflow. Every test on estimates is written so that NaN defers to exact arithmetic.
 pub(crate) fn estimate(value: &Rational) -> f64 {
     let near = value.to_f64();
-    if (1e-100..1e100).contains(&near.abs()) || value.is_zero() { near } else { f64::NAN }
+    if (1e-100..1e100).contains(&near.abs()) || value.is_zero() {
+        near
+    } else {
+        f64::NAN
+    }
 }

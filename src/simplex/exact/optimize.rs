@@ -1,7 +1,5 @@
 //! The primal simplex: moves that keep a feasible assignment feasible.
 
-use std::mem::take;
-
 use rustc_hash::FxHashMap;
 
 use super::{Column, Premise, Side, Simplex};
@@ -19,30 +17,48 @@ pub(crate) struct Optimum {
 impl Simplex {
     /// Pushes `column` as far towards `goal` as the bounds allow; `None` if there is no limit.
     /// The assignment must be feasible, and stays so.
-    pub fn optimize(&mut self, column: Column, goal: Side, budget: &Budget) -> Result<Option<Optimum>, Stop> {
+    pub fn optimize(
+        &mut self,
+        column: Column,
+        goal: Side,
+        budget: &Budget,
+    ) -> Result<Option<Optimum>, Stop> {
         let mut stalled = 0;
         loop {
-            budget.spend(take(&mut self.work))?;
+            self.charge(budget)?;
             let value = self.value(column);
             if let Some(id) = self.bounds.id(column, goal)
                 && self.bounds[id].value == value
             {
-                let premises = vec![Premise { tag: self.bounds[id].tag, multiplier: Rational::ONE }];
+                let premises = vec![Premise {
+                    tag: self.bounds[id].tag,
+                    multiplier: Rational::ONE,
+                }];
                 return Ok(Some(Optimum { value, premises }));
             }
             let (entering, direction) = if self.is_basic(column) {
                 self.load_row(column);
                 let Some(position) = self.select_improving(goal, stalled) else {
-                    return Ok(Some(Optimum { value, premises: self.limiting_bounds(goal) }));
+                    return Ok(Some(Optimum {
+                        value,
+                        premises: self.limiting_bounds(goal),
+                    }));
                 };
-                (self.row.column(position), goal.keep_if(self.row.is_positive(position)))
+                (
+                    self.row.column(position),
+                    goal.keep_if(self.row.is_positive(position)),
+                )
             } else {
                 (column, goal)
             };
-            if !self.advance(entering, direction) {
+            if !self.advance(entering, direction, None) {
                 return Ok(None);
             }
-            stalled = if self.value(column) == value { stalled + 1 } else { 0 };
+            stalled = if self.value(column) == value {
+                stalled + 1
+            } else {
+                0
+            };
         }
     }
 
@@ -62,22 +78,42 @@ impl Simplex {
 
     fn limiting_bounds(&self, goal: Side) -> Vec<Premise> {
         let scale = self.row.coefficient(0).abs();
-        let scaled = |premise: Premise| Premise { multiplier: &premise.multiplier / &scale, ..premise };
+        let scaled = |premise: Premise| Premise {
+            multiplier: &premise.multiplier / &scale,
+            ..premise
+        };
         self.blocking_bounds(goal).map(scaled).collect()
     }
 
     /// Moves a nonbasic column in `direction` until some column meets a bound, and makes that one
-    /// nonbasic. Returns false, and changes nothing, if none ever does.
-    pub fn advance(&mut self, entering: Column, direction: Side) -> bool {
-        let Some((distance, blocker)) = self.ratio_test(entering, direction) else {
+    /// nonbasic; but no farther than `reach`. Returns false, and changes nothing, if it never stops.
+    pub fn advance(
+        &mut self,
+        entering: Column,
+        direction: Side,
+        reach: Option<DeltaRational>,
+    ) -> bool {
+        let stops = reach
+            .map(|reach| (reach, entering))
+            .into_iter()
+            .chain(self.ratio_test(entering, direction));
+        let Some((distance, blocker)) = stops.min_by(|a, b| a.0.cmp(&b.0)) else {
             return false;
         };
         let start = self.stored(entering);
-        let end = if direction == Side::Upper { start + &distance } else { start - &distance };
+        let end = if direction == Side::Upper {
+            start + &distance
+        } else {
+            start - &distance
+        };
         self.update(entering, end);
         if blocker != entering {
             self.load_row(blocker);
-            let position = self.row.entries.iter().position(|entry| entry.column == entering);
+            let position = self
+                .row
+                .entries
+                .iter()
+                .position(|entry| entry.column == entering);
             self.pivot(position.expect("the blocker depends on the entering column"));
         }
         self.commit();
@@ -89,8 +125,14 @@ impl Simplex {
         let rates = self.rates(entering);
         self.work += 20 * rates.len() as u64;
         let limits = rates.into_iter().filter_map(|(column, rate)| {
-            let rate = if direction == Side::Upper { rate } else { -rate };
-            let limit = self.bounds.get(column, Side::Upper.keep_if(rate.is_positive()))?;
+            let rate = if direction == Side::Upper {
+                rate
+            } else {
+                -rate
+            };
+            let limit = self
+                .bounds
+                .get(column, Side::Upper.keep_if(rate.is_positive()))?;
             Some((&(limit - &self.value(column)) * &rate.recip(), column))
         });
         limits.min()
@@ -99,9 +141,18 @@ impl Simplex {
     /// The variables that move when a nonbasic column grows by one, and by how much.
     pub fn variable_rates(&self, nonbasic: Column) -> impl Iterator<Item = (Column, Rational)> {
         let own = (!self.is_slack(nonbasic)).then_some((nonbasic, Rational::ONE));
-        self.tableau.occurrences(nonbasic).iter().map(|occurrence| {
-            (occurrence.basic, self.tableau.row(occurrence.basic).rate(occurrence.position as usize))
-        }).chain(own)
+        self.tableau
+            .occurrences(nonbasic)
+            .iter()
+            .map(|occurrence| {
+                (
+                    occurrence.basic,
+                    self.tableau
+                        .row(occurrence.basic)
+                        .rate(occurrence.position as usize),
+                )
+            })
+            .chain(own)
     }
 
     /// The same for the variables and the bounded slacks.
@@ -113,7 +164,10 @@ impl Simplex {
                 if self.is_basic(slack) && !self.bounds.is_free(slack) {
                     let terms = self.definition(slack);
                     let position = terms.partition_point(|term| term.0 < *variable);
-                    slacks.entry(slack).or_default().add_product(&terms[position].1, rate);
+                    slacks
+                        .entry(slack)
+                        .or_default()
+                        .add_product(&terms[position].1, rate);
                 }
             }
         }

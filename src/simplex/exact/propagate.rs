@@ -69,8 +69,16 @@ impl Propagator {
 impl Simplex {
     /// The terms of `Σ definition − slack`, each with the side of its column that bounds the term
     /// from the side `others`.
-    fn limits(&self, slack: Column, others: Side) -> impl Iterator<Item = (Column, Rational, Side)> {
-        let terms = self.definition(slack).iter().cloned().chain([(slack, Rational::MINUS_ONE)]);
+    fn limits(
+        &self,
+        slack: Column,
+        others: Side,
+    ) -> impl Iterator<Item = (Column, Rational, Side)> {
+        let terms = self
+            .definition(slack)
+            .iter()
+            .cloned()
+            .chain([(slack, Rational::MINUS_ONE)]);
         terms.map(move |(column, factor)| {
             let side = others.keep_if(factor.is_positive());
             (column, factor, side)
@@ -85,7 +93,13 @@ impl Simplex {
         found: &mut Vec<(Implied, DeltaRational)>,
     ) {
         let own = [(slack, -1.0)];
-        let terms = || self.definitions[slack.index()].estimates.iter().chain(&own).enumerate();
+        let terms = || {
+            self.definitions[slack.index()]
+                .estimates
+                .iter()
+                .chain(&own)
+                .enumerate()
+        };
         let (mut sum, mut open) = (0.0, None);
         for (position, &(column, factor)) in terms() {
             let limit = self.bounds.estimate(column, others.keep_if(factor > 0.0));
@@ -98,14 +112,32 @@ impl Simplex {
         let mut exact_sum = None;
         for (position, &(column, factor)) in terms().skip(open.unwrap_or(0)) {
             let side = !others.keep_if(factor > 0.0);
-            let own_limit = if open.is_some() { 0.0 } else { self.bounds.estimate(column, !side) };
+            let own_limit = if open.is_some() {
+                0.0
+            } else {
+                self.bounds.estimate(column, !side)
+            };
             let near = own_limit - sum / factor;
-            if side.exceeds(&self.bounds.estimate(column, side), &near) && wanted(column, side, near) {
+            if side.exceeds(&self.bounds.estimate(column, side), &near)
+                && wanted(column, side, near)
+            {
                 let sum = exact_sum.get_or_insert_with(|| self.sum_of_limits(slack, others));
-                let factor = self.definition(slack).get(position).map_or(Rational::MINUS_ONE, |term| term.1.clone());
+                let factor = self
+                    .definition(slack)
+                    .get(position)
+                    .map_or(Rational::MINUS_ONE, |term| term.1.clone());
                 let mut value = self.bounds.get(column, !side).cloned().unwrap_or_default();
                 value.add_product(&-factor.recip(), sum);
-                found.push((Implied { column, side, slack, others, mark: self.mark() as u32 }, value));
+                found.push((
+                    Implied {
+                        column,
+                        side,
+                        slack,
+                        others,
+                        mark: self.mark() as u32,
+                    },
+                    value,
+                ));
             }
             if open.is_some() {
                 return;
@@ -127,9 +159,14 @@ impl Simplex {
     /// The bounds behind an implied one, with their multipliers. The implied column itself comes
     /// with no bound.
     pub fn explain(&self, implied: Implied) -> impl Iterator<Item = (Option<BoundId>, Rational)> {
-        self.limits(implied.slack, implied.others).map(move |(column, factor, side)| {
-            let premise = || self.bounds.id_at(column, side, implied.mark as usize).expect("a premise stands");
-            ((column != implied.column).then(premise), factor.abs())
-        })
+        self.limits(implied.slack, implied.others)
+            .map(move |(column, factor, side)| {
+                let premise = || {
+                    self.bounds
+                        .id_at(column, side, implied.mark as usize)
+                        .expect("a premise stands")
+                };
+                ((column != implied.column).then(premise), factor.abs())
+            })
     }
 }

@@ -89,7 +89,11 @@ impl Row {
     }
 
     pub(super) fn push(&mut self, column: Column, narrow: i64) {
-        self.entries.push(Entry { column, slot: 0, narrow });
+        self.entries.push(Entry {
+            column,
+            slot: 0,
+            narrow,
+        });
     }
 
     pub(super) fn push_wide(&mut self, column: Column, coefficient: Integer) {
@@ -106,7 +110,8 @@ impl Row {
 
     pub(super) fn widen(&mut self) {
         if !self.is_wide() {
-            self.wide.extend(self.entries.iter().map(|entry| Integer::from(entry.narrow)));
+            self.wide
+                .extend(self.entries.iter().map(|entry| Integer::from(entry.narrow)));
         }
     }
 
@@ -117,8 +122,12 @@ impl Row {
             self.wide.swap(0, position);
         }
         if self.is_positive(0) {
-            self.entries.iter_mut().for_each(|entry| entry.narrow = -entry.narrow);
-            self.wide.iter_mut().for_each(|wide| *wide = -std::mem::take(wide));
+            self.entries
+                .iter_mut()
+                .for_each(|entry| entry.narrow = -entry.narrow);
+            self.wide
+                .iter_mut()
+                .for_each(|wide| *wide = -std::mem::take(wide));
         }
     }
 
@@ -143,7 +152,9 @@ impl Row {
             }
         }
         if common > 1 {
-            self.entries.iter_mut().for_each(|entry| entry.narrow /= common as i64);
+            self.entries
+                .iter_mut()
+                .for_each(|entry| entry.narrow /= common as i64);
         }
         self.measure();
     }
@@ -159,9 +170,15 @@ impl Row {
         if !common.is_one() {
             self.wide.iter_mut().for_each(|wide| *wide /= &common);
         }
-        let fits = self.wide.iter().all(|wide| wide.bit_len() <= PRODUCT_BITS as usize);
+        let fits = self
+            .wide
+            .iter()
+            .all(|wide| wide.bit_len() <= PRODUCT_BITS as usize);
         for (entry, wide) in self.entries.iter_mut().zip(&self.wide) {
-            entry.narrow = i64::try_from(wide).ok().filter(|_| fits).unwrap_or_else(|| sign(wide));
+            entry.narrow = i64::try_from(wide)
+                .ok()
+                .filter(|_| fits)
+                .unwrap_or_else(|| sign(wide));
         }
         if fits {
             self.wide.clear();
@@ -170,7 +187,11 @@ impl Row {
     }
 
     fn measure(&mut self) {
-        self.bits = bits(self.entries.iter().fold(0, |all, entry| all | entry.narrow.abs()));
+        self.bits = bits(
+            self.entries
+                .iter()
+                .fold(0, |all, entry| all | entry.narrow.abs()),
+        );
     }
 }
 

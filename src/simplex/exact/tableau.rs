@@ -63,7 +63,10 @@ impl Tableau {
 
     fn link(&mut self, column: Column, basic: Column, position: usize) -> u32 {
         let list = &mut self.occurrences[column.index()];
-        list.push(Occurrence { basic, position: position as u32 });
+        list.push(Occurrence {
+            basic,
+            position: position as u32,
+        });
         list.len() as u32 - 1
     }
 
@@ -92,7 +95,10 @@ impl Tableau {
             target.normalize();
             self.rows[basic.index()] = target;
         }
-        pivot.entries.iter().for_each(|entry| self.scattered[entry.column.index()] = 0);
+        pivot
+            .entries
+            .iter()
+            .for_each(|entry| self.scattered[entry.column.index()] = 0);
         work
     }
 
@@ -113,7 +119,11 @@ impl Tableau {
         for (source, entry) in pivot.entries.iter().enumerate() {
             if !take(&mut self.merged[source]) {
                 let slot = self.link(entry.column, target.basic(), target.len());
-                target.entries.push(Entry { slot, narrow: add * entry.narrow, ..*entry });
+                target.entries.push(Entry {
+                    slot,
+                    narrow: add * entry.narrow,
+                    ..*entry
+                });
             }
         }
     }
@@ -166,7 +176,12 @@ impl Tableau {
     }
 
     /// Writes `slack = Σ definition` into `row`, over nonbasic columns. Returns the work done.
-    pub fn derive(&mut self, slack: Column, definition: &[(Column, Rational)], row: &mut Row) -> u64 {
+    pub fn derive(
+        &mut self,
+        slack: Column,
+        definition: &[(Column, Rational)],
+        row: &mut Row,
+    ) -> u64 {
         row.clear();
         let narrow = self.accumulate(slack, definition, row).is_some();
         self.unscatter(row);
@@ -177,27 +192,41 @@ impl Tableau {
             self.accumulate_wide(slack, definition, row);
             self.unscatter(row);
             let mut coefficients = row.wide.iter();
-            row.entries.retain(|_| coefficients.next().is_some_and(|wide| !wide.is_zero()));
+            row.entries
+                .retain(|_| coefficients.next().is_some_and(|wide| !wide.is_zero()));
             row.wide.retain(|wide| !wide.is_zero());
         }
-        let read: usize = definition.iter().map(|(column, _)| 1 + self.row(*column).len()).sum();
+        let read: usize = definition
+            .iter()
+            .map(|(column, _)| 1 + self.row(*column).len())
+            .sum();
         let work = read as u64 * row.weight() / 2;
         row.normalize();
         work
     }
 
     fn unscatter(&mut self, row: &Row) {
-        row.entries.iter().for_each(|entry| self.scattered[entry.column.index()] = 0);
+        row.entries
+            .iter()
+            .for_each(|entry| self.scattered[entry.column.index()] = 0);
     }
 
     /// Sums the rows of a definition in machine words, or gives up on overflow.
-    fn accumulate(&mut self, slack: Column, definition: &[(Column, Rational)], row: &mut Row) -> Option<()> {
+    fn accumulate(
+        &mut self,
+        slack: Column,
+        definition: &[(Column, Rational)],
+        row: &mut Row,
+    ) -> Option<()> {
         let mut scale = 1_i64;
-        for source in definition.iter().map(|(column, _)| &self.rows[column.index()]) {
+        for source in definition
+            .iter()
+            .map(|(column, _)| &self.rows[column.index()])
+        {
             match source.entries.first() {
                 Some(_) if source.is_wide() => return None,
                 Some(basic) if basic.narrow != -1 => {
-                    scale = (scale / scale.gcd(basic.narrow) as i64).checked_mul(-basic.narrow)?;
+                    scale = (scale / gcd(scale, basic.narrow)).checked_mul(-basic.narrow)?;
                 }
                 _ => {}
             }
@@ -230,14 +259,20 @@ impl Tableau {
     fn accumulate_wide(&mut self, slack: Column, definition: &[(Column, Rational)], row: &mut Row) {
         let divisor = |column: &Column, coefficient: &Rational| {
             let source = &self.rows[column.index()];
-            let basic = if source.len() == 0 { Integer::ONE } else { -source.integer(0) };
+            let basic = if source.len() == 0 {
+                Integer::ONE
+            } else {
+                -source.integer(0)
+            };
             basic * coefficient.denominator()
         };
-        let scale = definition.iter().fold(Integer::ONE, |scale, (column, coefficient)| {
-            let divisor = divisor(column, coefficient);
-            let common = (&scale).gcd(&divisor);
-            scale * (divisor / common)
-        });
+        let scale = definition
+            .iter()
+            .fold(Integer::ONE, |scale, (column, coefficient)| {
+                let divisor = divisor(column, coefficient);
+                let common = (&scale).gcd(&divisor);
+                scale * (divisor / common)
+            });
         row.push_wide(slack, -&scale);
         let mut add = |column: Column, amount: Integer| match &mut self.scattered[column.index()] {
             place @ 0 => {
@@ -267,9 +302,13 @@ fn narrow_factors(target: &Row, position: usize, pivot: &Row) -> Option<(i64, i6
     }
     let (mut keep, mut add) = (-pivot.entries[0].narrow, target.entries[position].narrow);
     if keep != 1 {
-        let common = keep.gcd(add) as i64;
+        let common = gcd(keep, add);
         (keep, add) = (keep / common, add / common);
     }
     let fits = bits(keep) + target.bits <= PRODUCT_BITS && bits(add) + pivot.bits <= PRODUCT_BITS;
     fits.then_some((keep, add))
+}
+
+fn gcd(a: i64, b: i64) -> i64 {
+    a.unsigned_abs().gcd(b.unsigned_abs()) as i64
 }

@@ -1,0 +1,95 @@
+//! Numeric terms as columns of the simplex.
+//!
+//! A sum is a slack. Any other term is a variable, tied to its arguments by its axioms alone.
+
+use super::Encoder;
+use crate::number::Rational;
+use crate::sat::Lit;
+use crate::simplex::exact::{Column, Side};
+use crate::term::{Comparison, LinearForm, Node, Sort, TermId, Terms};
+use crate::theory::linear::Form;
+
+impl Encoder {
+    /// The applications that linear axioms do not define, in the order in which they were met.
+    pub fn nonlinear(&self) -> &[TermId] {
+        &self.nonlinear
+    }
+
+    /// The column of a term that is no number, and, if a sum, is flat and has no constant.
+    pub fn column(&mut self, terms: &mut Terms, term: TermId) -> Column {
+        let column = self.intern_column(terms, term);
+        self.finish(terms);
+        column
+    }
+
+    /// A combination of columns, plus `constant`, over their terms.
+    pub fn linear_form(&self, form: Form, constant: Rational) -> LinearForm {
+        let terms = form
+            .into_iter()
+            .map(|(column, factor)| (self.column_terms[column.index()], factor));
+        LinearForm::new(terms, constant)
+    }
+
+    fn intern_column(&mut self, terms: &Terms, term: TermId) -> Column {
+        if let Some(column) = self.known(term).column {
+            return column;
+        }
+        let column = if let Node::Sum(sum) = &terms[term] {
+            let form = sum
+                .terms
+                .iter()
+                .map(|(term, factor)| (self.intern_column(terms, *term), factor.clone()))
+                .collect();
+            self.linear.add_slack(form)
+        } else {
+            if !terms.is_variable(term) {
+                self.unexplained.push(term);
+            }
+            self.linear.add_variable(terms.sort(term) == Sort::Int)
+        };
+        self.column_terms.push(term);
+        self.encoding(term).column = Some(column);
+        column
+    }
+
+    /// Asserts the axioms of an application, and gives columns to what its arguments hold.
+    pub(super) fn explain(&mut self, terms: &mut Terms, application: TermId) {
+        if terms[application].is_nonlinear() {
+            self.nonlinear.push(application);
+            terms[application].for_each_child(|argument| {
+                for (term, _) in terms.linear_form(argument).terms {
+                    self.intern_column(terms, term);
+                }
+            });
+        }
+        for axiom in terms.axioms(application) {
+            self.count_parents(terms, axiom);
+            self.oblige(&[], axiom, true);
+        }
+    }
+
+    /// A literal that implies that a canonical inequality has the value `truth`.
+    pub(super) fn need_bound(
+        &mut self,
+        terms: &mut Terms,
+        term: TermId,
+        comparison: Comparison,
+        limit: &Rational,
+        truth: bool,
+    ) -> Lit {
+        let column = self.intern_column(terms, term);
+        let side = Side::Upper.keep_if(comparison == Comparison::Le);
+        let (literal, is_new) = self
+            .linear
+            .bound(&mut self.sat, column, side, limit.clone());
+        if is_new {
+            self.log.name(literal, || {
+                let atom = terms.bound(term, comparison.into(), limit.clone());
+                terms.canonical(atom)
+            });
+        }
+        let literal = literal.negated_if(!truth);
+        self.linear.need(&self.sat, literal);
+        literal
+    }
+}

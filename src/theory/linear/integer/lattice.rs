@@ -1,0 +1,335 @@
+//! The integer solutions of the equalities in force, as a lattice with free parameters.
+//!
+//! Each equality is solved by Euclid's algorithm on its coefficients, which changes variables
+//! unimodularly until one parameter is left in it (Griggio, "A practical approach to satisfiability
+//! modulo linear integer arithmetic", 2012). Every integer parameter is thus an integer form in the
+//! variables, fit to split on. If the equalities fix one at a fraction, the simplex refutes both
+//! sides of that split, which explains the conflict.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lll::Basis;
+use super::{Form, Relaxation, collect, scaled};
+use crate::budget::{Budget, Stop};
+use crate::number::{DeltaRational, Rational};
+use crate::simplex::exact::Column;
+
+/// Reduction is cubic or worse in the number of parameters.
+const LARGEST_REDUCED: usize = 160;
+/// Each pass of the reduction starts from exact numbers, and gains what a double can resolve.
+const PASSES: usize = 4;
+/// Work for one term of a form that is built.
+const TERM_WORK: u64 = 6;
+
+pub(super) struct Parameter {
+    pub integral: bool,
+    /// Its value in terms of the variables.
+    pub coordinate: Form,
+    /// False once the equalities determine it.
+    pub free: bool,
+    /// The rows of `motions` in which it may occur.
+    occurrences: Vec<usize>,
+}
+
+/// Covers the variables that bounds connect with a fractional one.
+pub(super) struct Lattice {
+    pub parameters: Vec<Parameter>,
+    /// How each variable moves with the free parameters.
+    pub motions: Vec<(Column, Form<usize>)>,
+    rows: FxHashMap<Column, usize>,
+    /// The bounded columns that are not fixed.
+    inequalities: Vec<Column>,
+}
+
+impl Lattice {
+    /// Solves the equalities, or finds an integer form that they fix at a fraction.
+    pub fn new(relaxation: &Relaxation, budget: &Budget) -> Result<Result<Lattice, Form>, Stop> {
+        let simplex = &*relaxation.simplex;
+        let columns = relaxation.connected();
+        let (mut equalities, mut inequalities): (Vec<_>, Vec<_>) = columns
+            .iter()
+            .partition(|&&column| simplex.bounds().is_fixed(column));
+        inequalities.retain(|&column| !simplex.bounds().is_free(column));
+        let mut lattice = Lattice {
+            parameters: Vec::new(),
+            motions: Vec::new(),
+            rows: FxHashMap::default(),
+            inequalities,
+        };
+        budget.spend(2 * TERM_WORK * columns.len() as u64)?;
+        for (index, variable) in columns
+            .into_iter()
+            .filter(|&column| !simplex.is_slack(column))
+            .enumerate()
+        {
+            lattice.parameters.push(Parameter {
+                integral: relaxation.is_integral(variable),
+                coordinate: vec![(variable, Rational::ONE)],
+                free: true,
+                occurrences: vec![index],
+            });
+            lattice
+                .motions
+                .push((variable, vec![(index, Rational::ONE)]));
+            lattice.rows.insert(variable, index);
+        }
+        equalities.sort_by_key(|&slack| simplex.definition(slack).len());
+        for slack in equalities {
+            if let Some(fixed) = lattice.solve(lattice.motion(relaxation, slack), budget)? {
+                let Parameter {
+                    integral,
+                    coordinate,
+                    ..
+                } = &mut lattice.parameters[fixed];
+                if *integral && !relaxation.evaluate(coordinate).is_integer() {
+                    return Ok(Err(std::mem::take(coordinate)));
+                }
+            }
+        }
+        Ok(Ok(lattice))
+    }
+
+    pub fn constraints(&self) -> &[Column] {
+        &self.inequalities
+    }
+
+    /// How a column moves with the free parameters.
+    pub fn motion(&self, relaxation: &Relaxation, column: Column) -> Form<usize> {
+        let of = |variable| {
+            self.rows
+                .get(variable)
+                .map_or(&[][..], |&row| &self.motions[row].1)
+        };
+        match relaxation.simplex.definition(column) {
+            [] => of(&column).to_vec(),
+            definition => collect(
+                definition
+                    .iter()
+                    .flat_map(|(variable, factor)| scaled(of(variable), factor)),
+            ),
+        }
+    }
+
+    /// Changes parameters until `equation` has only one, and fixes and returns that.
+    fn solve(&mut self, mut equation: Form<usize>, budget: &Budget) -> Result<Option<usize>, Stop> {
+        loop {
+            let rank = |(index, factor): &&(usize, Rational)| {
+                let parameter = &self.parameters[*index];
+                (
+                    parameter.integral,
+                    factor.abs(),
+                    parameter.occurrences.len(),
+                )
+            };
+            let Some((pivot, divisor)) = equation.iter().min_by_key(rank).cloned() else {
+                return Ok(None);
+            };
+            let mut quotients = Vec::new();
+            for (index, factor) in equation.iter_mut().filter(|term| term.0 != pivot) {
+                let exact = &*factor / &divisor;
+                let quotient = if self.parameters[pivot].integral {
+                    exact.round()
+                } else {
+                    exact
+                };
+                *factor -= &quotient * &divisor;
+                quotients.push((*index, quotient));
+            }
+            equation.retain(|term| !term.1.is_zero());
+            let last = equation.len() == 1;
+            budget.spend(TERM_WORK * self.shear(pivot, &quotients, last))?;
+            if last {
+                return Ok(Some(pivot));
+            }
+        }
+    }
+
+    /// Replaces the parameter `pivot` by `pivot + Σ quotients`, and fixes that if `fix`. Returns
+    /// the number of terms written.
+    fn shear(&mut self, pivot: usize, quotients: &[(usize, Rational)], fix: bool) -> u64 {
+        let parts = quotients
+            .iter()
+            .flat_map(|(index, factor)| scaled(&self.parameters[*index].coordinate, factor));
+        let coordinate = collect(parts.chain(self.parameters[pivot].coordinate.iter().cloned()));
+        let mut written = coordinate.len();
+        let mut rows = std::mem::take(&mut self.parameters[pivot].occurrences);
+        rows.sort_unstable();
+        rows.dedup();
+        for &row in &rows {
+            let motion = &mut self.motions[row].1;
+            let Ok(position) = motion.binary_search_by_key(&pivot, |term| term.0) else {
+                continue;
+            };
+            let factor = -&motion[position].1;
+            if fix {
+                motion.remove(position);
+            }
+            *motion = collect(motion.drain(..).chain(scaled(quotients, &factor)));
+            written += motion.len();
+            quotients
+                .iter()
+                .for_each(|term| self.parameters[term.0].occurrences.push(row));
+        }
+        let parameter = &mut self.parameters[pivot];
+        (parameter.coordinate, parameter.free, parameter.occurrences) = (coordinate, !fix, rows);
+        written as u64
+    }
+
+    /// Finds a column that moves in steps, and now lies between a bound and the last step before
+    /// it. Splitting on the returned count of steps tightens that bound.
+    pub fn tightening(&self, relaxation: &Relaxation) -> Option<Form> {
+        self.inequalities.iter().find_map(|&column| {
+            let motion = self.motion(relaxation, column);
+            let step = motion
+                .iter()
+                .fold(Rational::ZERO, |step, term| step.gcd(&term.1));
+            if step.is_one() && relaxation.is_integral(column)
+                || motion.iter().any(|term| !self.parameters[term.0].integral)
+            {
+                return None;
+            }
+            let count = self.in_variables(
+                motion
+                    .iter()
+                    .map(|(index, factor)| (*index, factor / &step)),
+            );
+            let steps = relaxation.evaluate(&count);
+            let value = relaxation.simplex.value(column);
+            let beyond = |whole: Rational| {
+                let moved = &value + &(&(&DeltaRational::from(whole) - &steps) * &step);
+                relaxation
+                    .simplex
+                    .bounds()
+                    .violated(column, &moved)
+                    .is_some()
+            };
+            (beyond(steps.floor()) || beyond(steps.ceil())).then_some(count)
+        })
+    }
+
+    fn in_variables(&self, form: impl Iterator<Item = (usize, Rational)>) -> Form {
+        let mut terms = Vec::new();
+        form.for_each(|(index, factor)| {
+            terms.extend(scaled(&self.parameters[index].coordinate, &factor))
+        });
+        collect(terms)
+    }
+
+    /// Changes to parameters whose unit steps are short and nearly orthogonal, when each inequality
+    /// is measured against its width. The polyhedron is then thin across the last of them (Lenstra
+    /// 1983). Returns their coordinates, last first, unless there are too many.
+    pub fn reduce(
+        &mut self,
+        relaxation: &Relaxation,
+        widths: &[f64],
+        budget: &Budget,
+    ) -> Result<Option<Vec<Form>>, Stop> {
+        let free = (0..self.parameters.len()).filter(|&index| self.parameters[index].free);
+        let (integers, reals): (Vec<_>, Vec<_>) =
+            free.partition(|&index| self.parameters[index].integral);
+        if integers.len() + reals.len() > LARGEST_REDUCED {
+            return Ok(None);
+        }
+        let places: FxHashMap<_, _> = reals
+            .iter()
+            .chain(&integers)
+            .enumerate()
+            .map(|(place, &index)| (index, place))
+            .collect();
+        // The variables themselves weigh next to nothing, but keep the vectors independent.
+        let widest = widths
+            .iter()
+            .fold(1.0_f64, |widest, &width| widest.max(width));
+        let variables = self.motions.iter().map(|motion| (motion.0, widest));
+        let measures: Vec<_> = self
+            .inequalities
+            .iter()
+            .copied()
+            .zip(widths.iter().copied())
+            .chain(variables)
+            .collect();
+        for _ in 0..PASSES {
+            let mut vectors = vec![vec![0.0; measures.len()]; places.len()];
+            for (row, &(column, width)) in measures.iter().enumerate() {
+                for (index, factor) in self.motion(relaxation, column) {
+                    vectors[places[&index]][row] = factor.to_f64() / width;
+                }
+            }
+            let mut basis = Basis::new(vectors, reals.len(), budget)?;
+            basis.reduce(budget)?;
+            budget.spend(TERM_WORK * (measures.len() * places.len()) as u64)?;
+            self.transform(&integers, &basis);
+            if basis.is_reliable() {
+                break;
+            }
+        }
+        Ok(Some(
+            integers
+                .iter()
+                .rev()
+                .map(|&index| self.parameters[index].coordinate.clone())
+                .collect(),
+        ))
+    }
+
+    /// Applies the change of basis to the parameters `integers`, which are in increasing order.
+    fn transform(&mut self, integers: &[usize], basis: &Basis) {
+        fn sparse(
+            keys: &[usize],
+            entries: impl Iterator<Item = i64>,
+        ) -> impl Iterator<Item = (usize, Rational)> {
+            keys.iter()
+                .zip(entries)
+                .filter(|(_, entry)| *entry != 0)
+                .map(|(&key, entry)| (key, entry.into()))
+        }
+        let coordinates: Vec<Form> = basis
+            .inverse
+            .iter()
+            .map(|row| self.in_variables(sparse(integers, row.iter().copied())))
+            .collect();
+        for (&index, coordinate) in integers.iter().zip(coordinates) {
+            self.parameters[index].coordinate = coordinate;
+        }
+        for (_, motion) in &mut self.motions {
+            let mut terms = Vec::new();
+            for (index, factor) in motion.drain(..) {
+                match integers.binary_search(&index) {
+                    Ok(old) => {
+                        let shares = sparse(
+                            integers,
+                            basis.combinations.iter().map(|vector| vector[old]),
+                        );
+                        terms.extend(shares.map(|(index, share)| (index, share * &factor)));
+                    }
+                    Err(_) => terms.push((index, factor)),
+                }
+            }
+            *motion = collect(terms);
+        }
+    }
+}
+
+impl Relaxation<'_> {
+    /// The fractional variables, and all that bounded slacks link to them but fixed variables.
+    fn connected(&self) -> Vec<Column> {
+        let bounds = self.simplex.bounds();
+        let mut columns: Vec<Column> = self.fractional().collect();
+        let mut seen: FxHashSet<Column> = columns.iter().copied().collect();
+        let mut next = 0;
+        while let Some(&column) = columns.get(next) {
+            next += 1;
+            let slacks = self
+                .simplex
+                .uses(column)
+                .iter()
+                .copied()
+                .filter(|&slack| !bounds.is_free(slack));
+            let variables = self.simplex.definition(column).iter().map(|term| term.0);
+            let linked = slacks.chain(variables.filter(|&variable| !bounds.is_fixed(variable)));
+            columns.extend(linked.filter(|&column| seen.insert(column)));
+        }
+        columns.sort_unstable();
+        columns
+    }
+}
