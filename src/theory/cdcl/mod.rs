@@ -237,3 +237,8 @@ impl Cdcl {
         integral
     }
 }
+
+#[cfg(test)]
+pub(crate) mod samples;
+#[cfg(test)]
+mod tests;
