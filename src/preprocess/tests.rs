@@ -1,0 +1,115 @@
+use super::{components, preprocess};
+use crate::budget::Budget;
+use crate::number::Rational;
+use crate::term::{Node, Relation, Sort, TermId, TermMap, Terms};
+use crate::theory::samples::{Sampler, holds, solve};
+
+#[test]
+fn answers_are_kept_and_models_repaired() {
+    let (mut satisfiable, mut eliminated) = (0, 0);
+    for seed in 0..2500 {
+        let mut sampler = Sampler::new(seed, 3, 3, 2);
+        let assertions: Vec<TermId> = (0..2 + seed % 7)
+            .map(|index| sampler.formula((index + seed) as u32 % 3))
+            .collect();
+        let frozen = &sampler.numbers[..seed as usize % 2];
+        let terms = &mut sampler.terms;
+        let (rewritten, repair) =
+            preprocess(terms, &assertions, frozen, &Budget::unlimited()).unwrap();
+        let model = solve(terms, &rewritten);
+        assert_eq!(
+            model.is_some(),
+            solve(terms, &assertions).is_some(),
+            "seed {seed}"
+        );
+        assert!(
+            repair
+                .definitions
+                .iter()
+                .all(|(variable, _)| !frozen.contains(variable))
+        );
+        eliminated += repair.definitions.len();
+        if let Some(mut values) = model {
+            let definitions: TermMap<TermId> = repair.definitions.into_iter().collect();
+            let mut expanded = assertions.clone();
+            (0..=definitions.len())
+                .for_each(|_| expanded = terms.substitute(&expanded, &definitions));
+            values.retain(|variable, _| !definitions.contains_key(variable));
+            assert!(holds(terms, &expanded, &values), "seed {seed}");
+            assert!(
+                definitions
+                    .iter()
+                    .all(|(&variable, &value)| terms.sort(variable) != Sort::Int
+                        || terms.sort(value) == Sort::Int)
+            );
+            satisfiable += 1;
+        }
+    }
+    assert!(
+        (500..2400).contains(&satisfiable) && eliminated > 2500,
+        "{satisfiable} {eliminated}"
+    );
+}
+
+#[test]
+fn a_choice_among_numbers_leaves_no_arithmetic() {
+    let mut terms = Terms::new();
+    let [c, d] = ["c", "d"].map(|name| terms.variable(name, Sort::Bool));
+    let [one, two, three] = [1, 2, 3].map(|value| terms.number(value));
+    let inner = terms.ite(d, two, three);
+    let outer = terms.ite(c, one, inner);
+    let atom = terms.equal(outer, two);
+    let (rewritten, _) = preprocess(&mut terms, &[atom], &[c, d], &Budget::unlimited()).unwrap();
+    assert_eq!(rewritten, [d, terms.not(c)]);
+}
+
+#[test]
+fn a_long_chain_of_definitions_stays_sparse() {
+    let mut terms = Terms::new();
+    let mut total = terms.variable("start", Sort::Real);
+    let mut assertions = Vec::new();
+    for _ in 0..2000 {
+        let [next, step] = ["total", "step"].map(|name| terms.variable(name, Sort::Real));
+        let sum = terms.add([total, step]);
+        let size = terms.abs(step);
+        assertions.extend([
+            terms.equal(next, sum),
+            terms.compare(next, Relation::Le, size),
+        ]);
+        total = next;
+    }
+    let (rewritten, _) = preprocess(&mut terms, &assertions, &[], &Budget::unlimited()).unwrap();
+    let length = |&term: &TermId| {
+        if let Node::Sum(form) = &terms[term] {
+            form.terms.len()
+        } else {
+            0
+        }
+    };
+    assert!(
+        terms
+            .postorder(&rewritten)
+            .iter()
+            .map(length)
+            .sum::<usize>()
+            < 60 * 2000
+    );
+}
+
+#[test]
+fn components_are_joined_by_variables_and_by_partial_terms() {
+    let mut terms = Terms::new();
+    let [x, y, z, u, v] = ["x", "y", "z", "u", "v"].map(|name| terms.variable(name, Sort::Real));
+    let one = terms.number(1);
+    let [sum, first, second] = [
+        terms.add([x, y]),
+        terms.divide(one, u),
+        terms.divide(one, v),
+    ];
+    let [a, b, c, d, e] =
+        [sum, z, y, first, second].map(|term| terms.bound(term, Relation::Le, Rational::ONE));
+    assert_eq!(
+        components(&terms, &[a, b, c, d, e]),
+        [vec![a, c], vec![b], vec![d, e]]
+    );
+}
