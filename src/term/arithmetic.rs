@@ -1,21 +1,25 @@
-//! Constructors of products and function applications, with constant folding.
+//! Constructors of products, powers and piecewise functions, with constant folding.
 //!
 //! An application that may be undefined keeps its arguments as they are: `(2x)/y` and `2(x/y)` may
 //! differ where `y` is zero.
 
-use super::{Function, LinearForm, Node, Operator, Relation, Sort, TermId, Terms};
+use super::{LinearForm, Node, Operator, Relation, Sort, TermId, Terms};
 use crate::number::Rational;
 
 /// The size in bits above which a product of numbers is left unevaluated, so that `9^9^9` or a
 /// chain of squarings cannot exhaust memory.
-pub const MAX_FOLDED_BITS: usize = 1 << 18;
+const MAX_FOLDED_BITS: usize = 1 << 18;
 /// The greatest exponent that a product takes from a power or from a product within it.
 const MAX_EXPONENT: u32 = 1 << 16;
 /// The longest product that is copied into the products that hold it, as for sums.
 const INLINE_PRODUCT: usize = 64;
 
 /// `coefficient * base^exponent`, unless that is too large.
-fn fold_power(coefficient: &Rational, base: &Rational, exponent: u32) -> Option<Rational> {
+pub(super) fn fold_power(
+    coefficient: &Rational,
+    base: &Rational,
+    exponent: u32,
+) -> Option<Rational> {
     let bits = base
         .bits()
         .saturating_sub(2)
@@ -100,19 +104,6 @@ impl Terms {
             return self.sum(LinearForm::new([(base, Rational::ZERO)], Rational::ONE));
         }
         self.binary(Operator::Power, base, exponent)
-    }
-
-    pub fn apply(&mut self, function: Function, argument: TermId) -> TermId {
-        let exact = self
-            .as_number(argument)
-            .and_then(|value| match function.rational_point() {
-                Some((at, image)) => (value.to_i64() == Some(at)).then(|| image.into()),
-                None => value.exact_root(2),
-            });
-        match exact {
-            Some(value) => self.number(value),
-            None => self.intern(Node::Apply(function, argument)),
-        }
     }
 
     pub fn abs(&mut self, term: TermId) -> TermId {

@@ -10,8 +10,11 @@
 mod arithmetic;
 mod axioms;
 mod definedness;
+mod expansion;
+mod identities;
 mod linear;
 mod logic;
+mod model;
 mod node;
 mod problem;
 mod traversal;
@@ -26,6 +29,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 pub use crate::interval::Function;
 pub use definedness::Undefined;
 pub use linear::LinearForm;
+pub use model::Model;
 pub use node::{Comparison, Node, Operator, Sort, TermId};
 pub use problem::{Conjunction, Constraint, Objective, Outcome, Relation, Sense, Verdict};
 pub use value::{Point, Value};
@@ -58,6 +62,10 @@ pub struct Terms {
     table: HashTable<TermId>,
     /// For partial terms, the results of the translation from Kleene's logic.
     kleene: TermMap<definedness::Cases>,
+}
+
+fn hash(node: &Node) -> u32 {
+    FxBuildHasher.hash_one(node) as u32
 }
 
 /// Spreads a stored hash over the word, as the table reads both of its ends.
@@ -142,11 +150,15 @@ impl Terms {
         self.kleene.clear();
     }
 
+    fn find(&self, node: &Node, hash: u32) -> Option<TermId> {
+        let same = |term: &TermId| self.facts[term.index()].hash == hash && self[*term] == *node;
+        self.table.find(spread(hash), same).copied()
+    }
+
     /// The id of a node that is already in normal form.
     fn intern(&mut self, node: Node) -> TermId {
-        let hash = FxBuildHasher.hash_one(&node) as u32;
-        let same = |term: &TermId| self.facts[term.index()].hash == hash && self[*term] == node;
-        if let Some(&term) = self.table.find(spread(hash), same) {
+        let hash = hash(&node);
+        if let Some(term) = self.find(&node, hash) {
             return term;
         }
         let mut facts = Facts {

@@ -1,6 +1,6 @@
 //! Walks and rewrites of the graph. Each visits a shared term once, and keeps its own stack.
 
-use super::{LinearForm, Node, TermId, TermMap, TermSet, Terms};
+use super::{LinearForm, Node, Sort, TermId, TermMap, TermSet, Terms, hash};
 
 impl Terms {
     /// The roots and all their subterms, children first.
@@ -63,8 +63,21 @@ impl Terms {
         if !changed {
             return term;
         }
-        match self[term].clone() {
-            Node::Bool(_) | Node::Number(_) | Node::Variable(_) | Node::Pi => term,
+        self.construct(self[term].clone(), image)
+    }
+
+    /// The term with exactly this node if there is one, and else the node's normal form.
+    pub fn make(&mut self, node: Node) -> TermId {
+        self.find(&node, hash(&node))
+            .unwrap_or_else(|| self.construct(node, |child| child))
+    }
+
+    fn construct(&mut self, node: Node, image: impl Fn(TermId) -> TermId) -> TermId {
+        match node {
+            Node::Bool(truth) => truth.into(),
+            Node::Number(value) => self.number(value),
+            Node::Variable(name) => self.variable(&name, Sort::Real),
+            Node::Pi => self.pi(),
             Node::Not(a) => self.not(image(a)),
             Node::And(parts) => self.and(parts.iter().copied().map(image)),
             Node::Or(parts) => self.or(parts.iter().copied().map(image)),

@@ -2,16 +2,56 @@
 
 use super::{TermId, TermMap};
 use crate::number::Rational;
+use crate::poly::Algebraic;
+
+/// The bits to which an algebraic number is enclosed for its bounds.
+const BOUND_BITS: usize = 64;
+/// An enclosure in a model is narrower than one part in this, which leaves room to round its ends
+/// outward and stay within the promised 1e-9.
+const TIGHTNESS: i64 = 2_000_000_000;
 
 #[derive(Clone, Debug)]
 pub enum Value {
     Bool(bool),
     Rational(Rational),
+    /// Never a rational one.
+    Algebraic(Algebraic),
     /// A real number of which only these bounds are known.
     Enclosure {
         lower: Rational,
         upper: Rational,
     },
+}
+
+impl Value {
+    /// Rationals below and above a number.
+    pub fn bounds(&self) -> Option<(Rational, Rational)> {
+        match self {
+            Value::Bool(_) => None,
+            Value::Rational(value) => Some((value.clone(), value.clone())),
+            Value::Algebraic(value) => Some(value.enclosure(BOUND_BITS)),
+            Value::Enclosure { lower, upper } => Some((lower.clone(), upper.clone())),
+        }
+    }
+
+    /// Whether the value is known well enough to stand in a model.
+    pub fn is_tight(&self) -> bool {
+        match self {
+            Value::Enclosure { lower, upper } => {
+                (upper - lower) * Rational::from(TIGHTNESS) <= lower.abs().max(Rational::ONE)
+            }
+            _ => true,
+        }
+    }
+}
+
+impl From<Algebraic> for Value {
+    fn from(value: Algebraic) -> Value {
+        match value.as_rational() {
+            Some(rational) => Value::Rational(rational.clone()),
+            None => Value::Algebraic(value),
+        }
+    }
 }
 
 /// A claimed solution. The solver checks it against the input before anyone sees it.
