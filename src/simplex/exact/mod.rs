@@ -133,6 +133,11 @@ impl Simplex {
         &self.conflict
     }
 
+    /// The row that the last failed `check` could not repair.
+    pub fn conflict_row(&self) -> &Row {
+        &self.row
+    }
+
     /// The number of pivots since this was last asked.
     pub fn take_pivots(&mut self) -> u64 {
         std::mem::take(&mut self.pivots)
