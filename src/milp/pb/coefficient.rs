@@ -21,6 +21,7 @@ pub(super) trait Coefficient:
     /// The value must fit.
     fn from_integer(value: &Integer) -> Self;
     fn to_integer(&self) -> Integer;
+    fn is_negative(&self) -> bool;
     fn times(&self, other: &Self) -> Self;
     /// The quotient, rounded down, of a non-negative by a positive number.
     fn over(&self, divisor: &Self) -> Self;
@@ -60,6 +61,10 @@ impl Coefficient for i64 {
         Integer::from(*self)
     }
 
+    fn is_negative(&self) -> bool {
+        *self < 0
+    }
+
     fn times(&self, other: &Self) -> Self {
         self * other
     }
@@ -80,6 +85,10 @@ impl Coefficient for Integer {
 
     fn to_integer(&self) -> Integer {
         self.clone()
+    }
+
+    fn is_negative(&self) -> bool {
+        self.sign() == dashu_base::Sign::Negative
     }
 
     fn times(&self, other: &Self) -> Self {

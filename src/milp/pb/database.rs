@@ -1,8 +1,9 @@
-//! Rows under a partial assignment, propagated by watched literals (Devriendt 2020).
+//! Rows under a partial assignment.
 //!
-//! The slack of a row is the weight of its watched literals that are not false, less its degree.
-//! Either it covers the heaviest weight, and the row implies nothing, or every literal that is not
-//! false is watched. Clauses have the usual two watches instead.
+//! The slack of a row is the weight of its literals that are not false, less its degree. It is
+//! kept by counting, which is faster than watching for the dense rows that cutting planes derive.
+//! After propagation, every literal that outweighs the slack is assigned. Clauses have the usual
+//! two watches instead.
 
 use super::coefficient::Coefficient;
 use super::program::{Row, total};
@@ -25,6 +26,8 @@ pub(super) enum Kind {
     Permanent,
     /// A bound on the cost, which the next such bound makes obsolete.
     CostBound,
+    /// An obsolete bound, without its terms.
+    Retired,
     Learned {
         glue: u32,
         last_used: u64,
@@ -35,24 +38,16 @@ pub(super) struct Stored<C> {
     /// The terms of a clause are reordered, to keep its watches first.
     pub(super) row: Row<C>,
     pub(super) kind: Kind,
-    slack: C,
-    watched: Vec<bool>,
-    /// Where the last search for new watches ended.
-    cursor: usize,
-}
-
-#[derive(Clone, Copy)]
-struct Watch {
-    row: RowId,
-    term: u32,
 }
 
 pub(super) struct Database<C> {
     pub(super) trail: Trail<Cause>,
     pub(super) rows: Vec<Stored<C>>,
-    /// By literal. The watch of a clause comes with another of its literals.
-    watches: Vec<Vec<Watch>>,
-    clause_watches: Vec<Vec<(RowId, Lit)>>,
+    /// By row: its slack less its heaviest weight. It implies nothing unless this is negative.
+    reserves: Vec<C>,
+    /// By literal: its weights in rows, and the clauses that watch it with another of theirs.
+    occurrences: Vec<Vec<(RowId, C)>>,
+    watches: Vec<Vec<(RowId, Lit)>>,
     /// How many literals of the trail the slacks account for.
     counted: usize,
     /// Whether the rows are known to have no solution.
@@ -66,8 +61,9 @@ impl<C: Coefficient> Database<C> {
         Self {
             trail: Trail::new(),
             rows: Vec::new(),
+            reserves: Vec::new(),
+            occurrences: Vec::new(),
             watches: Vec::new(),
-            clause_watches: Vec::new(),
             counted: 0,
             refuted: false,
             steps: 0,
@@ -75,8 +71,8 @@ impl<C: Coefficient> Database<C> {
     }
 
     pub(super) fn add_var(&mut self) -> Var {
+        self.occurrences.extend([Vec::new(), Vec::new()]);
         self.watches.extend([Vec::new(), Vec::new()]);
-        self.clause_watches.extend([Vec::new(), Vec::new()]);
         self.trail.add_var(Cause {
             position: 0,
             row: None,
@@ -123,34 +119,53 @@ impl<C: Coefficient> Database<C> {
         }
     }
 
+    /// At level zero: takes out the bounds on the cost.
+    pub(super) fn retire_cost_bounds(&mut self) {
+        self.steps += self.rows.len() as u64;
+        for (id, stored) in self
+            .rows
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, stored)| stored.kind == Kind::CostBound)
+        {
+            stored.kind = Kind::Retired;
+            for (_, literal) in std::mem::take(&mut stored.row.terms) {
+                let occurrences = &mut self.occurrences[literal.index()];
+                let place = occurrences.iter().rposition(|&(row, _)| row as usize == id);
+                occurrences.remove(place.expect("a bound is always counted"));
+            }
+        }
+    }
+
     /// Rebuilds the database at level zero, from the rows that are `wanted`.
     pub(super) fn retain(&mut self, wanted: impl Fn(&Stored<C>) -> bool) {
+        self.occurrences.iter_mut().for_each(Vec::clear);
         self.watches.iter_mut().for_each(Vec::clear);
-        self.clause_watches.iter_mut().for_each(Vec::clear);
+        self.reserves.clear();
         for stored in std::mem::take(&mut self.rows).into_iter().filter(wanted) {
+            if stored.kind == Kind::Retired {
+                continue;
+            }
             self.add_at_root(stored.row, stored.kind);
         }
     }
 
     /// Adds a row that is neither trivial nor violated, and assigns what it implies. The trail
     /// must be fully propagated.
-    pub(super) fn attach(&mut self, row: Row<C>, kind: Kind) {
+    pub(super) fn attach(&mut self, mut row: Row<C>, kind: Kind) {
         let id = self.rows.len() as RowId;
         self.steps += 16 + 3 * row.terms.len() as u64;
-        let slack = C::ZERO.minus(&row.degree);
-        let mut stored = Stored {
-            row,
-            kind,
-            slack,
-            watched: Vec::new(),
-            cursor: 0,
-        };
-        if stored.row.is_clause() {
-            self.watch_clause(id, &mut stored.row.terms);
+        let slack = total(&row.terms, |literal| !self.trail.is_false(literal)).minus(&row.degree);
+        self.reserves.push(slack.minus(&row.terms[0].0));
+        if row.is_clause() && kind != Kind::CostBound {
+            self.watch_clause(id, &mut row.terms);
         } else {
-            self.watch_row(id, &mut stored);
+            for (weight, literal) in &row.terms {
+                self.occurrences[literal.index()].push((id, weight.clone()));
+            }
+            imply(&mut self.trail, id, &row.terms, &slack);
         }
-        self.rows.push(stored);
+        self.rows.push(Stored { row, kind });
     }
 
     /// Literals that are not false come first, then those that will be unassigned soonest.
@@ -163,8 +178,8 @@ impl<C: Coefficient> Database<C> {
     fn watch_clause(&mut self, id: RowId, terms: &mut [(C, Lit)]) {
         if terms.len() > 1 {
             terms.select_nth_unstable_by_key(1, |&(_, literal)| self.watch_rank(literal));
-            self.clause_watches[terms[0].1.index()].push((id, terms[1].1));
-            self.clause_watches[terms[1].1.index()].push((id, terms[0].1));
+            self.watches[terms[0].1.index()].push((id, terms[1].1));
+            self.watches[terms[1].1.index()].push((id, terms[0].1));
         }
         let forced = terms
             .get(1)
@@ -172,30 +187,6 @@ impl<C: Coefficient> Database<C> {
         if forced && !self.trail.is_true(terms[0].1) {
             self.assign(terms[0].1, Some(id));
         }
-    }
-
-    fn watch_row(&mut self, id: RowId, stored: &mut Stored<C>) {
-        let terms = &stored.row.terms;
-        let mut order: Vec<usize> = (0..terms.len()).collect();
-        order.sort_by_key(|&term| self.watch_rank(terms[term].1));
-        stored.watched = vec![false; terms.len()];
-        let mut eventual_slack = stored.slack.clone();
-        for term in order {
-            if eventual_slack >= terms[0].0 {
-                break;
-            }
-            let (weight, literal) = &terms[term];
-            stored.watched[term] = true;
-            self.watches[literal.index()].push(Watch {
-                row: id,
-                term: term as u32,
-            });
-            eventual_slack += weight;
-            if !self.trail.is_false(*literal) {
-                stored.slack += weight;
-            }
-        }
-        self.steps += stored.imply(id, &mut self.trail);
     }
 
     /// Draws all consequences of the trail, or returns a row that it violates. The current level
@@ -213,7 +204,7 @@ impl<C: Coefficient> Database<C> {
     }
 
     fn visit_clauses(&mut self, falsified: Lit) -> Option<RowId> {
-        let mut list = std::mem::take(&mut self.clause_watches[falsified.index()]);
+        let mut list = std::mem::take(&mut self.watches[falsified.index()]);
         let mut conflict = None;
         self.steps += 12 + list.len() as u64;
         list.retain_mut(|(id, blocker)| {
@@ -231,7 +222,7 @@ impl<C: Coefficient> Database<C> {
             }
             if let Some(found) = (2..terms.len()).find(|&i| !self.trail.is_false(terms[i].1)) {
                 terms.swap(1, found);
-                self.clause_watches[terms[1].1.index()].push((*id, *blocker));
+                self.watches[terms[1].1.index()].push((*id, *blocker));
                 return false;
             }
             if self.trail.is_false(*blocker) {
@@ -241,37 +232,35 @@ impl<C: Coefficient> Database<C> {
             }
             true
         });
-        self.clause_watches[falsified.index()] = list;
+        self.watches[falsified.index()] = list;
         conflict
     }
 
     fn visit_rows(&mut self, falsified: Lit) -> Option<RowId> {
-        let mut list = std::mem::take(&mut self.watches[falsified.index()]);
+        let occurrences = &self.occurrences[falsified.index()];
         let mut conflict = None;
         self.counted += 1;
-        self.steps += 8 * list.len() as u64;
-        list.retain(|&Watch { row: id, term }| {
-            let stored = &mut self.rows[id as usize];
-            let had_reserve = stored.has_reserve();
-            stored.slack -= &stored.row.terms[term as usize].0;
-            if conflict.is_some() {
-                return true;
+        self.steps += occurrences.len() as u64;
+        for (id, weight) in occurrences {
+            let reserve = &mut self.reserves[*id as usize];
+            *reserve -= weight;
+            if !reserve.is_negative() || conflict.is_some() {
+                continue;
             }
-            if had_reserve {
-                self.steps += stored.find_watches(id, &self.trail, &mut self.watches);
-                if stored.has_reserve() {
-                    stored.watched[term as usize] = false;
-                    return false;
-                }
+            let terms = &self.rows[*id as usize].row.terms;
+            let slack = reserve.plus(&terms[0].0);
+            if slack.is_negative() {
+                conflict = Some(*id);
+                continue;
             }
-            if stored.slack < C::ZERO {
-                conflict = Some(id);
+            let former = slack.plus(weight);
+            let known = if terms[0].0 > former {
+                terms.partition_point(|(weight, _)| *weight > former)
             } else {
-                self.steps += stored.imply(id, &mut self.trail);
-            }
-            true
-        });
-        self.watches[falsified.index()] = list;
+                0
+            };
+            self.steps += 10 + imply(&mut self.trail, *id, &terms[known..], &slack);
+        }
         conflict
     }
 
@@ -279,11 +268,10 @@ impl<C: Coefficient> Database<C> {
     pub(super) fn backtrack(&mut self, level: u32, undone: impl FnMut(Lit)) {
         let end = self.trail.end_of(level).min(self.counted);
         for &literal in &self.trail.literals()[end..self.counted] {
-            let watches = &self.watches[(!literal).index()];
-            self.steps += 4 + 2 * watches.len() as u64;
-            for watch in watches {
-                let stored = &mut self.rows[watch.row as usize];
-                stored.slack += &stored.row.terms[watch.term as usize].0;
+            let occurrences = &self.occurrences[(!literal).index()];
+            self.steps += 4 + occurrences.len() as u64 / 2;
+            for (id, weight) in occurrences {
+                self.reserves[*id as usize] += weight;
             }
         }
         self.counted = end;
@@ -296,49 +284,19 @@ fn assign(trail: &mut Trail<Cause>, literal: Lit, row: Option<RowId>) {
     trail.assign(literal, Cause { position, row });
 }
 
-impl<C: Coefficient> Stored<C> {
-    fn has_reserve(&self) -> bool {
-        self.slack >= self.row.terms[0].0
-    }
-
-    /// Watches further literals until there is a reserve or none is left. Returns the steps taken.
-    fn find_watches(&mut self, id: RowId, trail: &Trail<Cause>, watches: &mut [Vec<Watch>]) -> u64 {
-        let length = self.row.terms.len();
-        let mut steps = 0;
-        while steps < length && !self.has_reserve() {
-            let (weight, literal) = &self.row.terms[self.cursor];
-            if !self.watched[self.cursor] && !trail.is_false(*literal) {
-                self.watched[self.cursor] = true;
-                self.slack += weight;
-                watches[literal.index()].push(Watch {
-                    row: id,
-                    term: self.cursor as u32,
-                });
-            }
-            self.cursor = if self.cursor + 1 == length {
-                0
-            } else {
-                self.cursor + 1
-            };
-            steps += 1;
+/// Assigns the literals of a row that outweigh its slack. Returns the steps taken.
+fn imply<C: Coefficient>(
+    trail: &mut Trail<Cause>,
+    id: RowId,
+    terms: &[(C, Lit)],
+    slack: &C,
+) -> u64 {
+    let mut steps = 0;
+    for &(_, literal) in terms.iter().take_while(|(weight, _)| weight > slack) {
+        if !trail.is_assigned(literal.var()) {
+            assign(trail, literal, Some(id));
         }
-        steps as u64
+        steps += 1;
     }
-
-    /// Assigns the literals that outweigh the slack. Returns the steps taken.
-    fn imply(&self, id: RowId, trail: &mut Trail<Cause>) -> u64 {
-        let mut steps = 0;
-        for &(_, literal) in self
-            .row
-            .terms
-            .iter()
-            .take_while(|(weight, _)| *weight > self.slack)
-        {
-            if !trail.is_assigned(literal.var()) {
-                assign(trail, literal, Some(id));
-            }
-            steps += 1;
-        }
-        steps
-    }
+    steps
 }

@@ -19,34 +19,35 @@ use crate::number::{Integer, Rational};
 use crate::term::{Node, Objective, Outcome, Point, Relation, Sort, TermId, Terms};
 use coefficient::MAX_VARS;
 use optimize::{Minimizer, Optimizer};
-use presolve::Depth;
+use presolve::{Depth, is_mostly_binary};
 use program::Program;
 use translate::{Meaning, translate};
 
 /// The work that [`presolve`] may take: about two seconds.
 const PRESOLVE_WORK: u64 = 200_000_000;
+/// On plain clauses, cutting planes win at once or not at all: so they get this much work, and
+/// only on this many clauses.
+const PROPOSITIONAL_WORK: u64 = 8_000_000;
+const MAX_CLAUSES: usize = 10_000;
 
 /// Decides and optimises formulas whose variables are Booleans, or integers bounded by 0 and 1.
 pub(crate) struct ZeroOne {
     minimizer: Box<dyn Minimizer>,
     meaning: Meaning,
     has_objective: bool,
+    /// The work left before giving up.
+    allowance: u64,
 }
 
 impl ZeroOne {
-    /// `None` outside the fragment, and for plain propositional logic.
+    /// `None` outside the fragment, and for most of plain propositional logic.
     pub(crate) fn new(
         terms: &mut Terms,
         assertions: &[TermId],
         objective: Option<Objective>,
     ) -> Option<Self> {
-        let is_comparison = |term: TermId| matches!(terms[term], Node::Compare(..));
-        if objective.is_none()
-            && !terms
-                .postorder_within(assertions, |t| !is_comparison(t))
-                .into_iter()
-                .any(is_comparison)
-        {
+        let propositional = objective.is_none() && is_propositional(terms, assertions);
+        if propositional && !may_hide_counting(terms, assertions) {
             return None;
         }
         let (program, meaning) = translate(terms, assertions, objective)?;
@@ -54,12 +55,22 @@ impl ZeroOne {
             minimizer: minimizer(program),
             meaning,
             has_objective: objective.is_some(),
+            allowance: if propositional {
+                PROPOSITIONAL_WORK
+            } else {
+                u64::MAX
+            },
         })
     }
 
     pub(crate) fn run(&mut self, _terms: &mut Terms, budget: &Budget) -> Result<Outcome, Stop> {
-        self.minimizer.run(budget)?;
-        Ok(self.outcome())
+        let slice = budget.slice(self.allowance);
+        let result = self.minimizer.run(&slice);
+        self.allowance = self.allowance.saturating_sub(slice.spent());
+        match result {
+            Err(Stop::Work) if self.allowance == 0 => Ok(Outcome::GaveUp),
+            _ => result.map(|()| self.outcome()),
+        }
     }
 
     /// Improves the incumbent, or else the first solution found, by local search over traces
@@ -104,6 +115,24 @@ impl ZeroOne {
             Some((point, _)) => Outcome::Sat(point),
         }
     }
+}
+
+fn is_propositional(terms: &Terms, assertions: &[TermId]) -> bool {
+    let is_formula = |term: TermId| terms.sort(term) == Sort::Bool;
+    terms
+        .postorder_within(assertions, is_formula)
+        .into_iter()
+        .all(is_formula)
+}
+
+/// Whether clauses may spell out cardinality constraints, as the pigeonhole principle does.
+fn may_hide_counting(terms: &mut Terms, assertions: &[TermId]) -> bool {
+    let clauses = terms.conjuncts(assertions);
+    let length = |&clause: &TermId| match &terms[clause] {
+        Node::Or(cases) => cases.len(),
+        _ => 1,
+    };
+    clauses.len() <= MAX_CLAUSES && is_mostly_binary(clauses.iter().map(length))
 }
 
 fn minimizer(program: Program<Integer>) -> Box<dyn Minimizer> {

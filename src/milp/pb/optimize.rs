@@ -1,10 +1,12 @@
 //! Search on the objective. Three methods take turns on one database: asking for any cheaper
 //! solution, raising the lower bound by cores (Devriendt and others 2021), and local search.
 //!
-//! On every solution cheaper than the best, the cost equals `settled` plus the `residual` sum.
+//! On every solution cheaper than the best, the cost is at least `settled` plus the `residual`
+//! sum, and equals `settled` if that sum is zero.
 
 use super::coefficient::{Coefficient, MAX_VARS};
 use super::database::Kind;
+use super::presolve::{Depth, is_mostly_binary, presolve};
 use super::program::{Program, Row, Weights, evaluate};
 use super::search::{Answer, Search};
 use super::traces::Traces;
@@ -14,13 +16,20 @@ use crate::sat::Lit;
 
 /// Work in the first turn of a method. Each round is half as long again.
 const FIRST_TURN: u64 = 200_000;
+/// Presolve may take this much work for each term of the rows, and at most this much in all.
+const PRESOLVE_WORK_PER_TERM: u64 = 2000;
+const MAX_PRESOLVE_WORK: u64 = 30_000_000;
 /// Local search gets this fraction of a turn.
 const LOCAL_SHARE: u64 = 8;
+/// A stratum is lowered when it yields nothing in this fraction of a turn.
+const STRATUM_SHARE: u64 = 4;
 /// The radius of local search as an improver: enough to exchange two pairs of rows.
 const IMPROVER_RADIUS: u32 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Method {
+    /// A first search, which spares easy problems the presolve.
+    Trial,
     Linear,
     Local,
     Cores,
@@ -41,10 +50,7 @@ pub(super) trait Minimizer: Send {
 
 impl<C: Coefficient> Minimizer for Optimizer<C> {
     fn run(&mut self, budget: &Budget) -> Result<(), Stop> {
-        let conflicts = self.search.conflicts;
-        let result = self.take_turns(budget);
-        budget.count("pb.conflicts", self.search.conflicts - conflicts);
-        result
+        self.take_turns(budget)
     }
 
     fn run_local_search(&mut self, radius: u32, budget: &Budget) -> Result<(), Stop> {
@@ -79,6 +85,15 @@ impl<C: Coefficient> Minimizer for Optimizer<C> {
     }
 }
 
+/// Counts in unary how many more literals of a core are true than must be. Each step costs
+/// `weight`. The next one is only made when the last has no cost left in the residual.
+struct Counter<C> {
+    literals: Vec<Lit>,
+    needed: usize,
+    steps: Vec<Lit>,
+    weight: C,
+}
+
 struct Solution<C> {
     values: Vec<bool>,
     cost: C,
@@ -92,6 +107,7 @@ pub(super) struct Optimizer<C> {
     floor: C,
     settled: C,
     residual: Weights<C>,
+    counters: Vec<Counter<C>>,
     /// Only residual literals of at least this weight are assumed to be false.
     stratum: C,
     traces: Option<Traces<C>>,
@@ -115,10 +131,11 @@ impl<C: Coefficient> Optimizer<C> {
             },
             settled: C::ZERO,
             residual: program.costs.clone(),
+            counters: Vec::new(),
             stratum: heaviest.unwrap_or(C::ONE),
             traces: None,
             unexplored: false,
-            method: Method::Linear,
+            method: Method::Trial,
             turn: FIRST_TURN,
             left: FIRST_TURN,
             program,
@@ -132,11 +149,15 @@ impl<C: Coefficient> Optimizer<C> {
                 Method::Local => self
                     .search_locally(IMPROVER_RADIUS, &slice)
                     .map(|()| self.left = 0),
-                Method::Linear | Method::Cores => self.search_once(&slice),
+                Method::Trial | Method::Linear => self.search_once(&slice),
+                Method::Cores => self.search_stratum(&slice),
             };
             self.left = self.left.saturating_sub(slice.spent());
             drop(slice);
             if self.left == 0 {
+                if self.method == Method::Trial && !self.is_finished() {
+                    self.presolve(budget)?;
+                }
                 self.next_method();
             }
             match result {
@@ -145,6 +166,37 @@ impl<C: Coefficient> Optimizer<C> {
             }
         }
         Ok(())
+    }
+
+    /// Starts over on a simplified program, with the best solution so far.
+    fn presolve(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let size: usize = self.program.rows.iter().map(|row| row.terms.len()).sum();
+        let effort = (PRESOLVE_WORK_PER_TERM * C::COST * size as u64).min(MAX_PRESOLVE_WORK);
+        let lengths = self
+            .program
+            .rows
+            .iter()
+            .map(|row| if row.is_clause() { row.terms.len() } else { 0 });
+        let cliques = self.program.costs.is_empty() && is_mostly_binary(lengths);
+        let depth = if cliques {
+            Depth::Single
+        } else {
+            Depth::Probing
+        };
+        presolve(&mut self.program, depth, &budget.uncapped().slice(effort))?;
+        self.search = Search::new(&self.program);
+        self.bound_cost();
+        Ok(())
+    }
+
+    /// Looks for a core. If that is hard, assumes more: cores then come sooner.
+    fn search_stratum(&mut self, budget: &Budget) -> Result<(), Stop> {
+        let result = self.search_once(&budget.slice(self.turn / STRATUM_SHARE));
+        if result == Err(Stop::Work) && budget.remaining() > 0 {
+            self.lower_stratum();
+            self.set_assumptions();
+        }
+        result
     }
 
     fn is_finished(&self) -> bool {
@@ -254,8 +306,8 @@ impl<C: Coefficient> Optimizer<C> {
             .map_or(C::ONE, |weight| weight.over_up(&C::from_count(2)));
     }
 
-    /// Moves the cost that a core makes certain into `settled`. New variables count how many more
-    /// of its literals are true than must be, and take over their share of the cost.
+    /// Moves the cost that a core makes certain into `settled`. A counter takes over the rest
+    /// of its literals' share.
     fn reformulate(&mut self, core: &Row<C>) {
         let (mut literals, needed) = cardinality(core);
         if self.search.database.refuted || self.search.phases.len() + literals.len() > MAX_VARS {
@@ -275,25 +327,58 @@ impl<C: Coefficient> Optimizer<C> {
         });
         self.settled += &share.times(&C::from_count(needed));
 
-        let counters: Vec<Lit> = (needed..literals.len())
-            .map(|_| self.search.new_var().positive())
-            .collect();
-        self.residual
-            .extend(counters.iter().map(|&counter| (share.clone(), counter)));
-        for pair in counters.windows(2) {
-            self.search
-                .add(Row::clause([pair[0], !pair[1]]), Kind::Permanent);
+        let is_spent = |counter: &mut Counter<C>| {
+            counter.steps.last().is_some_and(|last| {
+                in_core(last) && self.residual.iter().all(|(_, literal)| literal != last)
+            })
+        };
+        let spent: Vec<_> = self.counters.extract_if(.., is_spent).collect();
+        let new = Counter {
+            literals,
+            needed,
+            steps: Vec::new(),
+            weight: share,
+        };
+        for counter in spent.into_iter().chain([new]) {
+            self.extend(counter);
         }
-        let balance = literals
+        self.bound_cost();
+    }
+
+    /// Gives a counter its next step, if it can count further.
+    fn extend(&mut self, mut counter: Counter<C>) {
+        let uncounted = counter.literals.len() - counter.needed - counter.steps.len();
+        if uncounted == 0 {
+            return;
+        }
+        let step = self.search.new_var().positive();
+        if let Some(&previous) = counter.steps.last() {
+            self.search
+                .add(Row::clause([previous, !step]), Kind::Permanent);
+        }
+        // Without the new step, this sums to `level` exactly when nothing is left to count.
+        let balance = counter
+            .literals
             .iter()
             .copied()
-            .chain(counters.iter().map(|&counter| !counter));
-        let balance: Weights<C> = balance.map(|literal| (C::ONE, literal)).collect();
-        let size = C::from_count(literals.len());
-        self.search
-            .add(Row::at_most(&balance, &size), Kind::Permanent);
-        self.search.add(Row::new(balance, size), Kind::Permanent);
-        self.bound_cost();
+            .chain(counter.steps.iter().map(|&step| !step));
+        let mut balance: Weights<C> = balance.map(|literal| (C::ONE, literal)).collect();
+        let level = counter.needed + counter.steps.len();
+        balance.push((C::ONE, !step));
+        self.search.add(
+            Row::new(balance.clone(), C::from_count(level + 1)),
+            Kind::Permanent,
+        );
+        balance.pop();
+        balance.push((C::from_count(uncounted), !step));
+        self.search.add(
+            Row::at_most(&balance, &C::from_count(level + uncounted)),
+            Kind::Permanent,
+        );
+
+        self.residual.push((counter.weight.clone(), step));
+        counter.steps.push(step);
+        self.counters.push(counter);
     }
 }
 
@@ -398,6 +483,7 @@ mod tests {
                 (Method::Linear, 1 << 40),
                 (Method::Cores, 1 << 40),
                 (Method::Cores, 200),
+                (Method::Trial, 20),
             ] {
                 let mut optimizer = Optimizer {
                     method,

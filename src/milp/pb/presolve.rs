@@ -14,16 +14,25 @@ use rustc_hash::FxHashSet;
 
 /// Pairs of literals are probed within rows up to this length.
 const MAX_PAIRED_LENGTH: usize = 8;
+/// Equivalents of a literal are looked for among this many of its first consequences.
+const MAX_IMPLICATIONS: usize = 24;
 
 /// How much to do; each includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Depth {
-    /// Fix the literals that probing proves.
+    /// Fix the literals that probing proves, and substitute equivalent ones.
     Probing,
     /// Strengthen on one literal.
     Single,
     /// Strengthen on two.
     Pairs,
+}
+
+/// Whether most clauses, given by their lengths, are binary. Only then does strengthening speed
+/// up the search: it finds the cardinality constraints that they spell out.
+pub(super) fn is_mostly_binary(lengths: impl ExactSizeIterator<Item = usize>) -> bool {
+    let count = lengths.len();
+    5 * lengths.filter(|&length| length == 2).count() > 4 * count
 }
 
 struct Presolver<'a, C> {
@@ -34,6 +43,10 @@ struct Presolver<'a, C> {
     occurrences: Vec<Vec<usize>>,
     /// No degree may grow beyond this, which keeps machine words safe.
     max_degree: C,
+    /// Implications between two literals, each as the lesser of itself and its contrapositive.
+    implications: FxHashSet<(Lit, Lit)>,
+    /// By variable: an equivalent literal of a lesser variable, or itself.
+    parents: Vec<Lit>,
     charged: u64,
 }
 
@@ -43,19 +56,33 @@ pub(super) fn presolve<C: Coefficient>(
     depth: Depth,
     budget: &Budget,
 ) -> Result<(), Stop> {
+    // Substitution can uncover more, and strengthening would hide it: so that comes last.
+    let mut result = Ok(true);
+    while result == Ok(true) {
+        result = round(program, Depth::Probing, budget);
+    }
+    if result.is_ok() && depth > Depth::Probing {
+        result = round(program, depth, budget);
+    }
+    match result {
+        Ok(_) | Err(Stop::Work) => Ok(()),
+        Err(stop) => Err(stop),
+    }
+}
+
+/// Probes every literal once. Returns whether a substitution changed a row.
+fn round<C: Coefficient>(
+    program: &mut Program<C>,
+    depth: Depth,
+    budget: &Budget,
+) -> Result<bool, Stop> {
     let mut presolver = Presolver::new(program);
     let mut result = presolver.probe_all(depth, budget);
     if result.is_ok() && depth == Depth::Pairs {
         result = presolver.probe_pairs(budget);
     }
-    presolver.finish(budget);
-    result.or_else(|stop| {
-        if stop == Stop::Work {
-            Ok(())
-        } else {
-            Err(stop)
-        }
-    })
+    let changed = presolver.finish();
+    result.map(|()| changed)
 }
 
 impl<'a, C: Coefficient> Presolver<'a, C> {
@@ -77,6 +104,10 @@ impl<'a, C: Coefficient> Presolver<'a, C> {
             rows: &mut program.rows,
             occurrences,
             max_degree,
+            implications: FxHashSet::default(),
+            parents: (0..program.vars)
+                .map(|index| Var::from_index(index).positive())
+                .collect(),
             charged: 0,
         }
     }
@@ -120,7 +151,9 @@ impl<'a, C: Coefficient> Presolver<'a, C> {
                 if self.suppose(&[literal]) {
                     proved = std::mem::replace(&mut implied_by_other, self.implied().to_vec());
                     proved.retain(|&other| self.database.trail.is_true(other));
-                    if depth >= Depth::Single {
+                    if depth == Depth::Probing {
+                        self.note_implications(literal);
+                    } else {
                         budget.count("pb.strengthened", self.strengthen_all(literal));
                     }
                     self.database.backtrack(0, |_| {});
@@ -206,21 +239,75 @@ impl<'a, C: Coefficient> Presolver<'a, C> {
         Ok(())
     }
 
-    /// Applies the fixed literals, and drops the rows that have become trivial or equal.
-    fn finish(self, budget: &Budget) {
+    /// The literal with the least variable among those known to be equivalent.
+    fn representative(&mut self, literal: Lit) -> Lit {
+        let parent =
+            |parents: &[Lit], l: Lit| parents[l.var().index()].negated_if(!l.is_positive());
+        let mut root = literal;
+        while parent(&self.parents, root) != root {
+            root = parent(&self.parents, root);
+        }
+        self.parents[literal.var().index()] = root.negated_if(!literal.is_positive());
+        root
+    }
+
+    /// Records what a probe implies, and joins the literals that imply it in turn.
+    fn note_implications(&mut self, supposed: Lit) {
+        for index in 1..self.implied().len().min(MAX_IMPLICATIONS) {
+            let implied = self.implied()[index];
+            self.database.steps += 8;
+            self.implications
+                .insert((supposed, implied).min((!implied, !supposed)));
+            if self
+                .implications
+                .contains(&(implied, supposed).min((!supposed, !implied)))
+            {
+                let (a, b) = (self.representative(supposed), self.representative(implied));
+                let (kept, replaced) = (a.min(b), a.max(b));
+                if a.var() != b.var() {
+                    self.parents[replaced.var().index()] = kept.negated_if(!replaced.is_positive());
+                }
+            }
+        }
+    }
+
+    /// Applies the fixed and the equivalent literals, states them in rows of their own, and drops
+    /// the rows that have become trivial or equal. Returns whether a substitution changed a row.
+    fn finish(mut self) -> bool {
         if self.database.refuted {
             *self.rows = vec![Row::clause([])];
-            return;
+            return false;
         }
-        let fixed = self.database.trail.literals();
-        budget.count("pb.fixed", fixed.len() as u64);
+        let mut changed = false;
+        let mut rows = std::mem::take(self.rows);
+        for row in &mut rows {
+            if row
+                .terms
+                .iter()
+                .any(|&(_, literal)| self.representative(literal) != literal)
+            {
+                let terms = row
+                    .terms
+                    .iter()
+                    .map(|(weight, l)| (weight.clone(), self.representative(*l)));
+                let substituted = Row::at_least(terms.collect(), &row.degree);
+                changed |= !substituted.is_trivial();
+                *row = substituted;
+            }
+        }
+        for literal in (0..2 * self.parents.len()).map(Lit::from_index) {
+            let representative = self.representative(literal);
+            if representative != literal {
+                rows.push(Row::clause([!literal, representative]));
+            }
+        }
         let mut seen = FxHashSet::default();
-        let simplified = std::mem::take(self.rows)
-            .into_iter()
-            .map(|row| self.database.simplified(row));
+        let simplified = rows.into_iter().map(|row| self.database.simplified(row));
         self.rows
             .extend(simplified.filter(|row| !row.is_trivial() && seen.insert(row.clone())));
+        let fixed = self.database.trail.literals();
         self.rows
             .extend(fixed.iter().map(|&literal| Row::clause([literal])));
+        changed
     }
 }

@@ -9,9 +9,9 @@ use crate::number::Integer;
 use crate::sat::{Activity, Lit, Luby, Var};
 
 /// Conflicts in one unit of the Luby sequence of restarts.
-const RESTART_UNIT: u64 = 100;
+const RESTART_UNIT: u64 = 50;
 /// How much of its activity a variable keeps with each conflict.
-const ACTIVITY_DECAY: f64 = 0.92;
+const ACTIVITY_DECAY: f64 = 0.85;
 /// Conflicts before the first reduction, and how many more before each later one. Rows cost much
 /// more to propagate than clauses, so few are kept.
 const FIRST_REDUCTION: u64 = 500;
@@ -37,7 +37,7 @@ pub(super) struct Search<C> {
     /// By variable: the last conflict that bumped it.
     bumped: Vec<u64>,
     pub(super) phases: Vec<bool>,
-    pub(super) conflicts: u64,
+    conflicts: u64,
     luby: Luby,
     next_restart: u64,
     reductions: u64,
@@ -94,18 +94,8 @@ impl<C: Coefficient> Search<C> {
 
     /// Replaces the bounds on the cost by stronger ones.
     pub(super) fn bound_cost(&mut self, rows: impl IntoIterator<Item = Row<C>>) {
-        for stored in self
-            .database
-            .rows
-            .iter_mut()
-            .filter(|stored| stored.kind == Kind::CostBound)
-        {
-            stored.kind = Kind::Learned {
-                glue: u32::MAX,
-                last_used: 0,
-            };
-        }
-        self.database.steps += self.database.rows.len() as u64;
+        self.backjump(0);
+        self.database.retire_cost_bounds();
         rows.into_iter()
             .for_each(|row| self.add(row, Kind::CostBound));
     }
@@ -117,6 +107,13 @@ impl<C: Coefficient> Search<C> {
     }
 
     pub(super) fn solve(&mut self, budget: &Budget) -> Result<Answer<C>, Stop> {
+        let conflicts = self.conflicts;
+        let answer = self.search(budget);
+        budget.count("pb.conflicts", self.conflicts - conflicts);
+        answer
+    }
+
+    fn search(&mut self, budget: &Budget) -> Result<Answer<C>, Stop> {
         while !self.database.refuted {
             if let Some(conflict) = self.database.propagate() {
                 if let Some(core) = self.resolve_conflict(conflict) {

@@ -230,10 +230,8 @@ fn strengthening_turns_a_clique_into_one_row() {
         &Budget::unlimited(),
     )
     .unwrap();
-    let mut expected = Problem {
-        assertions: problem.assertions[..4].to_vec(),
-        ..problem
-    };
+    let mut expected = problem;
+    expected.assertions.truncate(4);
     expected.require(0..5, Relation::Le, 1);
     assert_eq!(presolved, Some(expected.assertions));
 }
@@ -244,6 +242,26 @@ fn thirty_pigeons_do_not_fit_into_fewer_holes() {
     let mut problem = Problem::new(pigeons * holes);
     (0..pigeons).for_each(|p| problem.require((0..holes).map(|h| p * holes + h), Relation::Ge, 1));
     (0..holes).for_each(|h| problem.require((0..pigeons).map(|p| p * holes + h), Relation::Le, 1));
+    assert!(matches!(problem.solve(None), Outcome::Unsat));
+}
+
+#[test]
+fn pigeonhole_clauses_are_refuted_through_their_cliques() {
+    let mut problem = Problem::default();
+    let terms = &mut problem.terms;
+    let pigeons: Vec<[TermId; 12]> = (0..13)
+        .map(|_| std::array::from_fn(|_| terms.variable("p", Sort::Bool)))
+        .collect();
+    for (index, pigeon) in pigeons.iter().enumerate() {
+        problem.assertions.push(terms.or(*pigeon));
+        for (&a, &b) in pigeons[..index]
+            .iter()
+            .flat_map(|other| pigeon.iter().zip(other))
+        {
+            let absent = terms.not(b);
+            problem.assertions.push(terms.implies(a, absent));
+        }
+    }
     assert!(matches!(problem.solve(None), Outcome::Unsat));
 }
 
