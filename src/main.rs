@@ -1,3 +1,5 @@
 //! The `boxwood` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    boxwood::cli::main()
+}

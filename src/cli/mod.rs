@@ -1,1 +1,142 @@
-//! The command line.
+//! The command line. Each subcommand is a file with its `Args` and a `run`.
+//!
+//! Results go to standard output and all else to standard error, both through [`output`].
+
+mod competition;
+mod core;
+mod output;
+mod report;
+mod roots;
+mod script;
+mod shared;
+mod solve;
+mod supervisor;
+mod values;
+
+use std::ffi::OsString;
+use std::io;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::budget::Stop;
+use crate::formats::ReadError;
+use crate::solver::Reason;
+use shared::Shared;
+
+const EXAMPLES: &str = "\
+Examples:
+  boxwood arm.bw                      decide, and print a model
+  boxwood --json --timeout 5 a.smt2   one line of JSON for each check
+  boxwood --core schedule.bw          name the statements that conflict
+  boxwood roots circles.bw            enclose every solution
+  boxwood convert diet.lp diet.bw     write a problem in another format
+  boxwood                             an SMT-LIB dialogue on standard input
+
+Without a command, `solve` is meant. `boxwood solve --help` lists its flags.";
+
+/// Decides Boolean combinations of linear, polynomial and transcendental constraints, with proved
+/// answers.
+#[derive(Parser)]
+#[command(name = "boxwood", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Decide a problem, or optimise over it
+    Solve(solve::Args),
+    /// Enclose every solution of a system
+    Roots(roots::Args),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(boxwood completions bash)")]
+    Completions {
+        /// The shell that the script is for
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Why a command ends without its result.
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error("{0:#}")]
+    Read(#[from] ReadError),
+    #[error("{0}")]
+    Input(String),
+    /// Flags that do not go together, or not with this input.
+    #[error("{0}")]
+    Usage(String),
+    #[error("cannot write the result: {0}")]
+    Output(#[from] io::Error),
+    #[error("stopped before the result was complete: {0}")]
+    Stopped(Reason),
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Failure {
+        Failure::Stopped(stop.into())
+    }
+}
+
+impl Failure {
+    /// The limit that ended the command, if nothing is wrong with its input.
+    fn reason(&self) -> Option<Reason> {
+        match self {
+            Failure::Read(error) => error.stop().map(Reason::from),
+            Failure::Stopped(reason) => Some(*reason),
+            _ => None,
+        }
+    }
+
+    /// Tells the user, and gives the exit status.
+    fn report(&self) -> u8 {
+        // A reader that has closed the pipe has all that it wants.
+        if matches!(self, Failure::Output(error) if error.kind() == io::ErrorKind::BrokenPipe) {
+            return 0;
+        }
+        output::note(format_args!("error: {self}"));
+        if matches!(self, Failure::Usage(_)) {
+            2
+        } else {
+            1
+        }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let Cli { command, shared } = Cli::parse_from(with_command(std::env::args_os().collect()));
+    shared.start_logging();
+    let result = match command {
+        Command::Solve(args) => solve::run(args, &shared),
+        Command::Roots(args) => roots::run(args, &shared),
+        Command::Completions { shell } => completions(shell),
+    };
+    result.unwrap_or_else(|failure| failure.report().into())
+}
+
+/// Puts `solve` first if the arguments name no command.
+fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let words = || {
+        arguments
+            .iter()
+            .skip(1)
+            .filter_map(|argument| argument.to_str())
+    };
+    let is_general = |word| matches!(word, "help" | "-h" | "--help" | "-V" | "--version");
+    if !words().any(|word| is_general(word) || Command::has_subcommand(word)) {
+        arguments.insert(arguments.len().min(1), "solve".into());
+    }
+    arguments
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<ExitCode, Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "boxwood", &mut script);
+    output::print(String::from_utf8_lossy(&script).trim_end())?;
+    Ok(ExitCode::SUCCESS)
+}

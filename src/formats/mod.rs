@@ -19,4 +19,4 @@ pub(crate) use error::Fault;
 pub use error::ReadError;
 pub use format::Format;
 pub(crate) use problem::{Domain, End, Problem, Statement, Variable};
-pub(crate) use source::Source;
+pub(crate) use source::{Lines, Source};

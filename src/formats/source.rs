@@ -137,7 +137,7 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// Turns offsets into line numbers, each in constant time and in any order.
-pub(super) struct Lines<'a> {
+pub(crate) struct Lines<'a> {
     bytes: &'a [u8],
     /// The number of line breaks before each block.
     breaks: Vec<u32>,

@@ -5,6 +5,7 @@
 mod command;
 mod dialogue;
 mod lexer;
+pub(crate) mod spelling;
 mod symbols;
 mod term;
 
@@ -71,6 +72,11 @@ impl<'a> Reader<'a> {
     /// The offset of the last command.
     pub fn offset(&self) -> usize {
         self.start
+    }
+
+    /// The offset just past the last command.
+    pub fn end(&self) -> usize {
+        self.lexer.offset
     }
 
     /// The next command; `None` at the end of the text.

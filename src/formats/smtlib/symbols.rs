@@ -108,6 +108,19 @@ impl Symbols {
         })
     }
 
+    /// The greatest term that a name in scope needs.
+    pub fn newest_term(&self) -> TermId {
+        let terms = self.terms.entries.values().map(|symbol| match symbol {
+            Symbol::Variable(term) | Symbol::Defined(term, _) | Symbol::Named(term, _) => *term,
+            Symbol::Function(function) => function
+                .parameters
+                .iter()
+                .copied()
+                .fold(function.body, TermId::max),
+        });
+        terms.fold(TermId::TRUE, TermId::max)
+    }
+
     /// The number of open scopes.
     pub fn depth(&self) -> usize {
         self.scopes.len()
