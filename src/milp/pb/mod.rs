@@ -3,8 +3,10 @@
 //! All arithmetic is on integers: machine words when no step can overflow them, else big ones.
 
 mod coefficient;
+mod cores;
 mod cut;
 mod database;
+mod meaning;
 mod optimize;
 mod presolve;
 mod program;
@@ -18,10 +20,11 @@ use crate::budget::{Budget, Stop};
 use crate::number::{Integer, Rational};
 use crate::term::{Node, Objective, Outcome, Point, Relation, Sort, TermId, Terms};
 use coefficient::MAX_VARS;
+use meaning::Meaning;
 use optimize::{Minimizer, Optimizer};
 use presolve::{Depth, is_mostly_binary};
 use program::Program;
-use translate::{Meaning, translate};
+use translate::translate;
 
 /// The work that [`presolve`] may take: about two seconds.
 const PRESOLVE_WORK: u64 = 200_000_000;
@@ -154,12 +157,12 @@ pub(crate) fn presolve(
     };
     presolve::presolve(&mut program, Depth::Pairs, &budget.slice(PRESOLVE_WORK))?;
     let mut formulas = Vec::new();
-    if program.vars > meaning.variables().len() {
+    if program.vars > meaning.variables.len() {
         // Rows on nested formulas cannot be written, so the formulas that they came from stay.
         formulas.extend_from_slice(assertions);
     }
     for &(variable, _) in meaning
-        .variables()
+        .variables
         .iter()
         .filter(|&&(_, sort)| sort == Sort::Int)
     {

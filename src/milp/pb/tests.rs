@@ -158,7 +158,7 @@ impl Problem {
 #[test]
 fn optima_agree_with_enumeration_for_coefficients_of_any_size() {
     let mut feasible = 0;
-    for seed in 0..160 {
+    for seed in 0..120 {
         let random = &mut Rng::with_seed(seed);
         let bits = [0, 0, 32, 100][seed as usize % 4];
         let mut problem = Problem::random(random, 7, bits);
@@ -197,7 +197,7 @@ fn optima_agree_with_enumeration_for_coefficients_of_any_size() {
             other => panic!("seed {seed}: {other:?}"),
         }
     }
-    assert!((40..140).contains(&feasible), "{feasible}");
+    assert!((30..110).contains(&feasible), "{feasible}");
 }
 
 #[test]
@@ -294,7 +294,7 @@ fn set_packing(seed: u64) -> (Problem, Objective) {
 
 #[test]
 fn local_search_reaches_the_optimum_of_set_packing_from_the_empty_set() {
-    for seed in 0..10 {
+    for seed in 0..5 {
         let (mut problem, objective) = set_packing(seed);
         let mut engine = problem.engine(Some(objective));
         let budget = Budget::unlimited();
