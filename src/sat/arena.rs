@@ -4,6 +4,7 @@
 //! next [`Arena::compact`].
 
 use super::Lit;
+use super::reduce::TIER_TWO_GLUE;
 use std::ops::{Index, IndexMut};
 
 /// The position of a clause in the arena.
@@ -36,7 +37,8 @@ impl Arena {
     /// Stores a clause. One with a glue is learned: it may be forgotten.
     pub(super) fn add(&mut self, literals: &[Lit], glue: Option<u32>) -> Clause {
         let flags = glue.map_or(0, |glue| {
-            LEARNED | 1 << GRACE_SHIFT | glue.min(MAX_GLUE) << GLUE_SHIFT
+            let grace = u32::from(glue <= TIER_TWO_GLUE);
+            LEARNED | grace << GRACE_SHIFT | glue.min(MAX_GLUE) << GLUE_SHIFT
         });
         let clause = self.store(literals.iter().copied(), flags);
         self.listed.push(clause);

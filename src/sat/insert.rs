@@ -7,6 +7,9 @@ use super::trail::Reason;
 use super::{Lit, Solver, Theory};
 use std::collections::VecDeque;
 
+/// The most work spent on taking in clauses at a time.
+const MAX_STRETCH: u64 = 1_000_000;
+
 /// Clauses that wait, oldest first.
 #[derive(Default)]
 pub(super) struct Pending {
@@ -46,14 +49,16 @@ impl Solver {
         self.pending.push(literals, true);
     }
 
-    /// Takes in waiting clauses until none is left or one is false.
+    /// Takes in waiting clauses until none is left, one is false, or the budget is due a look.
     pub(super) fn insert_pending(&mut self, theory: &mut impl Theory) -> Option<Clause> {
         let mut literals = std::mem::take(&mut self.pending.scratch);
         let mut conflict = None;
+        let limit = self.work + MAX_STRETCH;
         while conflict.is_none()
+            && self.work < limit
             && let Some(forgettable) = self.pending.pop(&mut literals)
         {
-            self.work += 4 + literals.len() as u64;
+            self.work += 8 + 2 * literals.len() as u64;
             for literal in &literals {
                 self.restore(literal.var());
             }

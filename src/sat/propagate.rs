@@ -101,7 +101,7 @@ impl Solver {
         }
         // The slot holds the empty list left by `take`, which owns nothing.
         std::mem::forget(std::mem::replace(&mut watches[falsified.index()], owned));
-        self.work += 4 + (read / 4 + 2 * opened) as u64;
+        self.work += 6 + (read / 4 + 2 * opened) as u64;
         conflict
     }
 }

@@ -7,13 +7,14 @@ use std::cmp::Reverse;
 
 /// Clauses up to this glue are kept for good.
 const TIER_ONE_GLUE: u32 = 2;
-/// Clauses up to this glue survive two reductions after each use; the others survive one.
+/// Clauses up to this glue survive their first reduction, and two after each use. The others
+/// survive one after each use.
 pub(super) const TIER_TWO_GLUE: u32 = 6;
 /// Conflicts before the first reduction.
 pub(super) const FIRST_REDUCTION: u64 = 1000;
 /// Reductions are this many times the square root of the conflicts apart: fewer clauses
 /// propagate faster, but prune less.
-const REDUCTION_SPACING: u64 = 25;
+const REDUCTION_SPACING: u64 = 12;
 /// The percentage of the unused clauses that a reduction drops.
 const DROPPED_PERCENT: usize = 75;
 

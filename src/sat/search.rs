@@ -58,7 +58,8 @@ impl Solver {
                 self.resolve_conflict(theory, conflict);
                 continue;
             }
-            if self.consult(theory, |theory, solver| theory.propagate(solver, budget))?
+            if !self.pending.is_empty()
+                || self.consult(theory, |theory, solver| theory.propagate(solver, budget))?
                 || self.maintain(theory, budget)?
             {
                 continue;

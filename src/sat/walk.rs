@@ -6,7 +6,7 @@
 use super::{Lit, Solver, Var};
 
 /// Work for a walk, in percent of all work since the last one, and at most.
-const EFFORT_PERCENT: u64 = 10;
+const EFFORT_PERCENT: u64 = 6;
 const MAX_EFFORT: u64 = 10_000_000;
 /// Work that a walk may take in any case, which settles small random formulas.
 const MIN_EFFORT: u64 = 300_000;

@@ -18,7 +18,9 @@ use occurrences::Occurrences;
 /// arithmetically.
 const INTERVAL: u64 = 1000;
 /// A round reads every clause, so it also waits for this much search work for each word of them.
-const WORK_PER_WORD: u64 = 4;
+const WORK_PER_WORD: u64 = 8;
+/// Beyond this many words, indexing the clauses would delay a stop too long.
+const MAX_WORDS: usize = 12_000_000;
 /// Work allowed to each technique, in percent of the search since the last round.
 const ELIMINATION_PERCENT: u64 = 30;
 const VIVIFICATION_PERCENT: u64 = 15;
@@ -51,10 +53,11 @@ impl Solver {
             ..
         } = self.inprocessing;
         self.statistics.conflicts >= conflicts + INTERVAL * (rounds + 1)
+            && self.arena.size() <= MAX_WORDS
             && self.work >= work + WORK_PER_WORD * self.arena.size() as u64
     }
 
-    /// Runs one round. The trail must be at level zero and fully propagated.
+    /// Runs one round, whatever work is left. The trail must be at level zero and fully propagated.
     pub(super) fn inprocess(&mut self, budget: &Budget) -> Result<(), Stop> {
         let searched = self.work - self.inprocessing.work;
         let share = |percent: u64| (searched / 100 * percent).min(MAX_EFFORT);
@@ -70,6 +73,7 @@ impl Solver {
             };
             schedule.next_elimination = schedule.rounds + (1 << schedule.idle_eliminations.min(8));
         }
+        budget.uncapped().poll()?;
         budget.count("sat.vivified", self.vivify(share(VIVIFICATION_PERCENT)));
         self.collect_garbage();
         self.inprocessing.rounds += 1;

@@ -15,7 +15,7 @@ use crate::term::{Comparison, Node, Operator, Point, Sort, TermId, TermMap, Term
 const MAX_WIDTH: usize = 300;
 const MAX_GATES: usize = 400_000;
 /// The work of building a gate, and of looking at a term.
-const GATE_WORK: u64 = 40;
+const GATE_WORK: u64 = 150;
 const TERM_WORK: u64 = 100;
 
 /// How finely and how far unknowns may range.
