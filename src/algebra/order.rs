@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::atom::Condition;
-use crate::poly::Var;
+use crate::poly::{Poly, Var};
 use crate::term::Relation;
 
 /// How hard a variable is to eliminate, by Brown's heuristic (2004): its degree, the highest
@@ -12,7 +12,7 @@ type Weight = (u32, u32, usize);
 
 /// Distinct orders of the variables that occur, the most promising first.
 pub fn candidates(conditions: &[Condition], integer: &[bool]) -> Vec<Vec<Var>> {
-    let brown = by_degree(conditions, integer.len());
+    let brown = by_degree(conditions.iter().map(|c| &c.poly), integer.len());
     let mut integers_first = brown.clone();
     integers_first.sort_by_key(|var| !integer[var.index()]);
     let reversed = brown.iter().rev().copied().collect();
@@ -32,13 +32,11 @@ pub fn candidates(conditions: &[Condition], integer: &[bool]) -> Vec<Vec<Var>> {
 
 /// The variables that occur, the hardest to eliminate first.
 pub fn by_degree<'a>(
-    conditions: impl IntoIterator<Item = &'a Condition>,
+    polys: impl Iterator<Item = &'a Poly>,
     count: usize,
 ) -> Vec<Var> {
     let mut weights: Vec<Weight> = vec![(0, 0, 0); count];
-    for (monomial, _) in conditions
-        .into_iter()
-        .flat_map(|condition| condition.poly.terms())
+    for (monomial, _) in polys.flat_map(Poly::terms)
     {
         for &(var, exponent) in monomial.powers() {
             let weight = &mut weights[var.index()];

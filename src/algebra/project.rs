@@ -95,8 +95,10 @@ impl Extent {
 /// Why a span of a cover is excluded.
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
-    /// A condition on the sign or on a root of this polynomial fails there.
+    /// A condition on the sign of this polynomial fails there.
     Poly(&'a Poly),
+    /// A comparison with a root of this polynomial fails there.
+    Root(&'a Poly),
     /// It is the extent of a cell without solutions.
     Cell(&'a Extent),
     /// It holds no integer.
@@ -410,13 +412,15 @@ impl Projector {
     ) -> Result<(), Stop> {
         // The factor at which the chain so far ends.
         let mut reach: Option<Factor> = None;
+let mut at_root = false;
         for (place, &(span, source)) in chain.iter().enumerate() {
-            let [from, to] = match (source, reach) {
-                (Source::Poly(poly), Some(root)) if only_covers_a_root(chain, place) => {
+            at_root = !at_root && only_covers_a_root(chain, place);
+let [from, to] = match (source, reach) {
+                (Source::Poly(poly), Some(root)) if at_root => {
                     self.fix_sign_at_root(poly, root, var, needs, budget)?;
                     continue;
                 }
-                (Source::Poly(poly), _) => {
+                (Source::Poly(poly) | Source::Root(poly), _) => {
                     self.fix_sign_table(poly, span, var, point, needs, budget)?
                 }
                 (Source::Cell(extent), _) => {

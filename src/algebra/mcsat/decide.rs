@@ -1,0 +1,89 @@
+//! Choosing the next variable and its value.
+
+use super::super::clausal::Clausal;
+use super::super::order;
+use super::atoms::Meaning;
+use super::trail::Reason;
+use super::{Mcsat, slot, tune};
+use crate::number::Rational;
+use crate::poly::{Algebraic, Var};
+use crate::sat;
+
+impl Mcsat {
+    /// Starts from Brown's order, with activities small enough for any conflict to outweigh.
+    pub(super) fn order_initially(&mut self, clausal: &Clausal) {
+        let polys = clausal.atoms.iter().flatten().map(|atom| &atom.poly);
+        let order = order::by_degree(polys, self.unknowns.len());
+        let step = 0.5f64.powf(1.0 / order.len() as f64);
+        if tune!("BOOLFIRST", 0) == 1 {
+            for index in self.unknowns.len()..self.inputs { for _ in 0..3 { self.activity.bump(sat::Var::from_index(index)); } }
+        }
+        for &var in order.iter().rev() {
+            self.activity.bump(slot(var));
+            self.activity.decay(step);
+        }
+        self.activity.decay(0.001);
+    }
+
+    /// Starts again from the top, with these values as the ones to prefer.
+    pub fn suggest(&mut self, values: impl IntoIterator<Item = Algebraic>) {
+        self.backtrack(0);
+        values.into_iter().enumerate().for_each(|(index, value)| self.set_value(Var::new(index), value));
+    }
+
+    /// Makes a decision, unless every variable of the input has a value.
+    pub(super) fn decide(&mut self) -> bool {
+        while let Some(var) = self.urgent.pop() {
+            if !self.trail.is_assigned(slot(var)) {
+                self.decide_unknown(var);
+                return true;
+            }
+        }
+        let open = |var: sat::Var| !self.trail.is_assigned(var) && (var.index() < self.inputs || (tune!("LEARNED", 0) == 1 && self.atoms.get(var).is_some()))
+            && (tune!("ATOMS", 1) == 1 || self.atoms.get(var).is_none());
+        let Some(var) = self.activity.best(open) else { return false };
+        if var.index() < self.unknowns.len() {
+            self.decide_unknown(Var::new(var.index()));
+        } else {
+            self.trail.push_level();
+            self.assign(var.literal(self.phase(var)), Reason::Decision);
+        }
+        true
+    }
+
+    fn phase(&self, var: sat::Var) -> bool {
+        let saved = self.phases[var.index()];
+        let Some(entry) = self.atoms.get(var).filter(|_| tune!("PHASE", 0) == 1) else { return saved };
+        match (&*entry.meaning, entry.approximate.value(&self.approximations).0.partial_cmp(&0.0)) {
+            (Meaning::Sign(atom), Some(sign)) => atom.admits(sign),
+            _ => saved,
+        }
+    }
+
+    fn decide_unknown(&mut self, var: Var) {
+        let (domain, last) = (&self.unknowns[var.index()].domain, &self.point[var.index()]);
+        let keep = match tune!("KEEP", 1) { 0 => false, 1 => last.as_rational().is_some(), _ => last.is_integer() };
+        if !keep || !domain.contains(last) {
+            let target = if tune!("NEAR", 0) == 1 { last.floor() } else { Rational::ZERO };
+            let value = domain.pick(&target).expect("an empty domain is a conflict");
+            self.set_value(var, value);
+        }
+        self.assign_unknown(var);
+    }
+
+    /// Gives up a conflict that is too costly to explain, and reshuffles its variables.
+    pub(super) fn try_another_order(&mut self, var: Var) {
+        let atoms = self.unknowns[var.index()].excluded.iter().filter_map(|pair| self.atoms.get(pair.1.var()));
+        let mut variables: Vec<Var> = atoms.flat_map(|entry| entry.variables.clone()).collect();
+        variables.sort_unstable();
+        variables.dedup();
+        self.random.shuffle(&mut variables);
+        self.backtrack(0);
+        self.activity.decay(0.01);
+        for (place, &var) in variables.iter().enumerate() {
+            (0..=place).for_each(|_| self.activity.bump(slot(var)));
+            self.set_value(var, Algebraic::ZERO);
+        }
+        self.patience += self.patience / 4;
+    }
+}
