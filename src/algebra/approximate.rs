@@ -41,6 +41,11 @@ impl Approximate {
         Approximate { terms, factors, error: if degree <= MAX_DEGREE { epsilons * f64::EPSILON } else { f64::NAN } }
     }
 
+    /// Whether it is a multiple of a single variable.
+    pub fn is_variable(&self) -> bool {
+        self.terms.len() == 1 && self.factors.len() == 1
+    }
+
     /// The work of one evaluation.
     pub fn work(&self) -> u64 {
         2 + (self.terms.len() + self.factors.len()) as u64 / 6

@@ -195,6 +195,20 @@ impl Domain {
         }
     }
 
+    /// A simple member close to `x`, or `x` itself if that is a member.
+    pub fn nearest(&self, x: &Algebraic) -> Option<Algebraic> {
+        if self.contains(x) {
+            return Some(x.clone());
+        }
+        let ends = self.spans.iter().flat_map(|span| [(span, &span.from), (span, &span.to)]);
+        let distances = ends.filter_map(|(span, cut)| Some(((cut.value()?.to_f64() - x.to_f64()).abs(), span, cut.value()?)));
+        match distances.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((_, span, end)) if end.as_rational().is_some() && span.contains(end) => Some(end.clone()),
+            Some((_, span, _)) => Some(span.simplest(&x.floor())),
+            None => self.pick(&x.floor()),
+        }
+    }
+
     /// A member that is cheap to compute with. Among integers it is the nearest to `target`.
     pub fn pick(&self, target: &Rational) -> Option<Algebraic> {
         let cost = |x: &Algebraic| match x.as_rational() {

@@ -4,12 +4,15 @@ mod approximate;
 mod atom;
 mod clausal;
 mod covering;
+mod guess;
 mod line;
 mod mcsat;
 mod order;
 mod project;
 mod search;
 mod substitution;
+#[cfg(test)]
+mod tests;
 mod translate;
 
 pub use covering::Coverings;

@@ -129,6 +129,11 @@ impl Atoms {
         self.entries.get_mut(var.index())?.as_deref_mut()
     }
 
+    /// The work of evaluating all atoms in floating point.
+    pub fn work(&self) -> u64 {
+        self.entries.iter().flatten().map(|entry| entry.approximate.work()).sum()
+    }
+
     pub fn find(&self, meaning: &Meaning) -> Option<sat::Var> {
         self.variables.get(meaning).copied()
     }

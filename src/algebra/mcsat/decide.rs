@@ -1,6 +1,8 @@
 //! Choosing the next variable and its value.
 
-use super::super::clausal::Clausal;
+use super::super::clausal::{Assignment, Clausal};
+use super::super::guess::Guess;
+use crate::budget::{Budget, Stop};
 use super::super::order;
 use super::atoms::Meaning;
 use super::trail::Reason;
@@ -8,6 +10,11 @@ use super::{Mcsat, slot, tune};
 use crate::number::Rational;
 use crate::poly::{Algebraic, Var};
 use crate::sat;
+
+/// The conflicts in which a guess may be repaired.
+const GUESS_CONFLICTS: u64 = 8;
+/// The work that following a guess may take, in floating-point evaluations of all atoms.
+const GUESS_WORK: u64 = 1000;
 
 impl Mcsat {
     /// Starts from Brown's order, with activities small enough for any conflict to outweigh.
@@ -25,10 +32,28 @@ impl Mcsat {
         self.activity.decay(0.001);
     }
 
-    /// Starts again from the top, with these values as the ones to prefer.
-    pub fn suggest(&mut self, values: impl IntoIterator<Item = Algebraic>) {
+    /// Assigns the values of a guess, each moved as little as the earlier ones demand, and then
+    /// goes on for a few conflicts. If that finds nothing, the former values are restored.
+    pub fn follow(&mut self, guess: Guess, budget: &Budget) -> Result<Option<Assignment>, Stop> {
         self.backtrack(0);
-        values.into_iter().enumerate().for_each(|(index, value)| self.set_value(Var::new(index), value));
+        let (point, phases) = (self.point.clone(), self.phases.clone());
+        self.phases[point.len()..][..guess.truths.len()].copy_from_slice(&guess.truths);
+        for (var, value) in guess.values.into_iter().rev() {
+            self.set_value(var, value.into());
+            self.guided.push(var);
+        }
+        let work = self.patience + GUESS_WORK * self.atoms.work();
+        let result = self.search(self.conflicts + GUESS_CONFLICTS, &budget.uncapped().slice(work));
+        self.guided.clear();
+        match result {
+            Ok(None) | Err(Stop::Work) => {
+                self.backtrack(0);
+                self.phases[..phases.len()].copy_from_slice(&phases);
+                point.into_iter().enumerate().for_each(|(index, value)| self.set_value(Var::new(index), value));
+                Ok(None)
+            }
+            other => other,
+        }
     }
 
     /// Makes a decision, unless every variable of the input has a value.
@@ -36,6 +61,14 @@ impl Mcsat {
         while let Some(var) = self.urgent.pop() {
             if !self.trail.is_assigned(slot(var)) {
                 self.decide_unknown(var);
+                return true;
+            }
+        }
+        while let Some(var) = self.guided.pop() {
+            if !self.trail.is_assigned(slot(var)) {
+                let value = self.unknowns[var.index()].domain.nearest(&self.point[var.index()]);
+                self.set_value(var, value.expect("an empty domain is a conflict"));
+                self.assign_unknown(var);
                 return true;
             }
         }

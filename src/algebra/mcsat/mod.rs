@@ -71,7 +71,9 @@ pub struct Mcsat {
     to_restrict: Vec<sat::Var>,
     /// Unknowns to decide before anything else.
     urgent: Vec<Var>,
-    conflict: Option<Conflict>,
+    /// The unknowns of a guess that are still to be assigned, the next one last.
+guided: Vec<Var>,
+conflict: Option<Conflict>,
     refuted: bool,
     activity: Activity,
     phases: Vec<bool>,
@@ -105,7 +107,7 @@ impl Mcsat {
             to_evaluate: Vec::new(),
             to_restrict: Vec::new(),
             urgent: Vec::new(),
-            conflict: None,
+            guided: Vec::new(), conflict: None,
             refuted: false,
             activity: Activity::new(),
             phases: Vec::new(),
@@ -134,7 +136,12 @@ impl Mcsat {
 
     /// Continues until there is a solution, or a proof that there is none.
     pub fn run(&mut self, budget: &Budget) -> Result<Option<Assignment>, Stop> {
-        while !self.refuted {
+        self.search(u64::MAX, budget)
+    }
+
+    /// Like `run`, but it also ends when the count of conflicts reaches `limit`.
+    fn search(&mut self, limit: u64, budget: &Budget) -> Result<Option<Assignment>, Stop> {
+        while !self.refuted && self.conflicts < limit {
             self.propagate(budget)?;
             if let Some(conflict) = self.conflict {
                 self.resolve(conflict, budget)?;
