@@ -13,7 +13,11 @@ const EXACT_BELOW: f64 = (1u64 << 53) as f64;
 /// A number as [`Approximate::sign`] needs it: to 2^-50, or not a number if it is out of range.
 pub fn approximation(value: &Algebraic) -> f64 {
     let x = value.to_f64();
-    if RANGE.contains(&x.abs()) || value.sign().is_eq() { x } else { f64::NAN }
+    if RANGE.contains(&x.abs()) || value.sign().is_eq() {
+        x
+    } else {
+        f64::NAN
+    }
 }
 
 /// A polynomial laid out for fast evaluation.
@@ -38,7 +42,15 @@ impl Approximate {
         // Each factor brings four epsilons of its own and a rounding, and each sum a rounding.
         let degree = poly.total_degree();
         let epsilons = 6.0 * f64::from(degree) + terms.len() as f64 + 2.0;
-        Approximate { terms, factors, error: if degree <= MAX_DEGREE { epsilons * f64::EPSILON } else { f64::NAN } }
+        Approximate {
+            terms,
+            factors,
+            error: if degree <= MAX_DEGREE {
+                epsilons * f64::EPSILON
+            } else {
+                f64::NAN
+            },
+        }
     }
 
     /// Whether it is a multiple of a single variable.
@@ -63,10 +75,13 @@ impl Approximate {
 
     /// The value, and the sum of the sizes of the terms.
     pub fn value(&self, point: &[f64]) -> (f64, f64) {
-        self.terms().fold((0.0, 0.0), |(sum, size), (coefficient, factors)| {
-            let term = factors.iter().fold(coefficient, |product, var| product * point[var.index()]);
-            (sum + term, size + term.abs())
-        })
+        self.terms()
+            .fold((0.0, 0.0), |(sum, size), (coefficient, factors)| {
+                let term = factors
+                    .iter()
+                    .fold(coefficient, |product, var| product * point[var.index()]);
+                (sum + term, size + term.abs())
+            })
     }
 
     /// The exact sign, if rounding cannot have changed it. `integral` says whether every

@@ -200,10 +200,21 @@ impl Domain {
         if self.contains(x) {
             return Some(x.clone());
         }
-        let ends = self.spans.iter().flat_map(|span| [(span, &span.from), (span, &span.to)]);
-        let distances = ends.filter_map(|(span, cut)| Some(((cut.value()?.to_f64() - x.to_f64()).abs(), span, cut.value()?)));
+        let ends = self
+            .spans
+            .iter()
+            .flat_map(|span| [(span, &span.from), (span, &span.to)]);
+        let distances = ends.filter_map(|(span, cut)| {
+            Some((
+                (cut.value()?.to_f64() - x.to_f64()).abs(),
+                span,
+                cut.value()?,
+            ))
+        });
         match distances.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((_, span, end)) if end.as_rational().is_some() && span.contains(end) => Some(end.clone()),
+            Some((_, span, end)) if end.as_rational().is_some() && span.contains(end) => {
+                Some(end.clone())
+            }
             Some((_, span, _)) => Some(span.simplest(&x.floor())),
             None => self.pick(&x.floor()),
         }

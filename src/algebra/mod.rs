@@ -21,7 +21,9 @@ pub use search::PolynomialSearch;
 macro_rules! tune {
     ($name:literal, $default:expr) => {{
         static VALUE: std::sync::OnceLock<i64> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| std::env::var(concat!("T_", $name)).map_or($default, |v| v.parse().unwrap()))
+        *VALUE.get_or_init(|| {
+            std::env::var(concat!("T_", $name)).map_or($default, |v| v.parse().unwrap())
+        })
     }};
 }
 use tune;

@@ -31,13 +31,9 @@ pub fn candidates(conditions: &[Condition], integer: &[bool]) -> Vec<Vec<Var>> {
 }
 
 /// The variables that occur, the hardest to eliminate first.
-pub fn by_degree<'a>(
-    polys: impl Iterator<Item = &'a Poly>,
-    count: usize,
-) -> Vec<Var> {
+pub fn by_degree<'a>(polys: impl Iterator<Item = &'a Poly>, count: usize) -> Vec<Var> {
     let mut weights: Vec<Weight> = vec![(0, 0, 0); count];
-    for (monomial, _) in polys.flat_map(Poly::terms)
-    {
+    for (monomial, _) in polys.flat_map(Poly::terms) {
         for &(var, exponent) in monomial.powers() {
             let weight = &mut weights[var.index()];
             *weight = (

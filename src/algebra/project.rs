@@ -412,10 +412,10 @@ impl Projector {
     ) -> Result<(), Stop> {
         // The factor at which the chain so far ends.
         let mut reach: Option<Factor> = None;
-let mut at_root = false;
+        let mut at_root = false;
         for (place, &(span, source)) in chain.iter().enumerate() {
             at_root = !at_root && only_covers_a_root(chain, place);
-let [from, to] = match (source, reach) {
+            let [from, to] = match (source, reach) {
                 (Source::Poly(poly), Some(root)) if at_root => {
                     self.fix_sign_at_root(poly, root, var, needs, budget)?;
                     continue;

@@ -22,7 +22,12 @@ pub(super) enum Method {
 }
 
 impl Method {
-    const ALL: [Method; 4] = [Method::Construction, Method::Subtropical, Method::Descent, Method::Jumps];
+    const ALL: [Method; 4] = [
+        Method::Construction,
+        Method::Subtropical,
+        Method::Descent,
+        Method::Jumps,
+    ];
 
     /// Its shares in a round. The guesses mostly succeed soon or never, so theirs decline.
     fn shares(self, round: u64) -> u64 {
@@ -63,8 +68,15 @@ struct Guessers {
 impl PolynomialSearch {
     /// It declines formulas that are linear or transcendental.
     pub fn new(terms: &Terms, assertions: &[TermId], seed: u64) -> Option<PolynomialSearch> {
-        let suits = assertions.iter().any(|&a| terms.is_nonlinear(a)) && !assertions.iter().any(|&a| terms.is_transcendental(a));
-        suits.then(|| PolynomialSearch { assertions: assertions.to_vec(), seed, engines: None, turns: 0, left: Method::ALL[0].shares(0) * SHARE })
+        let suits = assertions.iter().any(|&a| terms.is_nonlinear(a))
+            && !assertions.iter().any(|&a| terms.is_transcendental(a));
+        suits.then(|| PolynomialSearch {
+            assertions: assertions.to_vec(),
+            seed,
+            engines: None,
+            turns: 0,
+            left: Method::ALL[0].shares(0) * SHARE,
+        })
     }
 
     /// Continues the search.
@@ -78,11 +90,17 @@ impl PolynomialSearch {
             budget.spend(1)?;
             if self.left == 0 {
                 self.turns += 1;
-                self.left = Method::ALL[(self.turns % methods) as usize].shares(self.turns / methods) * SHARE;
+                self.left = Method::ALL[(self.turns % methods) as usize]
+                    .shares(self.turns / methods)
+                    * SHARE;
                 continue;
             }
             let before = budget.spent();
-            let result = engines.run(Method::ALL[(self.turns % methods) as usize], terms, &budget.slice(self.left));
+            let result = engines.run(
+                Method::ALL[(self.turns % methods) as usize],
+                terms,
+                &budget.slice(self.left),
+            );
             self.left = self.left.saturating_sub(budget.spent() - before);
             match result {
                 Ok(Some(outcome)) => return Ok(outcome),
@@ -95,25 +113,46 @@ impl PolynomialSearch {
 }
 
 impl Engines {
-    pub fn new(terms: &mut Terms, assertions: &[TermId], seed: u64, budget: &Budget) -> Result<Engines, Stop> {
+    pub fn new(
+        terms: &mut Terms,
+        assertions: &[TermId],
+        seed: u64,
+        budget: &Budget,
+    ) -> Result<Engines, Stop> {
         let clausal = Clausal::new(terms, assertions, budget)?;
-        Ok(Engines { mcsat: Mcsat::new(&clausal, seed), clausal, guessers: None, seed })
+        Ok(Engines {
+            mcsat: Mcsat::new(&clausal, seed),
+            clausal,
+            guessers: None,
+            seed,
+        })
     }
 
     /// Runs one method. It has no outcome if it does not apply, or if its guess led nowhere.
-    pub fn run(&mut self, method: Method, terms: &Terms, budget: &Budget) -> Result<Option<Outcome>, Stop> {
+    pub fn run(
+        &mut self,
+        method: Method,
+        terms: &Terms,
+        budget: &Budget,
+    ) -> Result<Option<Outcome>, Stop> {
         let found = if method == Method::Construction {
             let before = self.mcsat.conflicts;
             let result = self.mcsat.run(budget);
             budget.count("algebra.conflicts", self.mcsat.conflicts - before);
             result?
         } else {
-            let Some(guess) = self.guess(method, budget)? else { return Ok(None) };
+            let Some(guess) = self.guess(method, budget)? else {
+                return Ok(None);
+            };
             budget.count("algebra.guesses", 1);
-            let Some(found) = self.mcsat.follow(guess, budget)? else { return Ok(None) };
+            let Some(found) = self.mcsat.follow(guess, budget)? else {
+                return Ok(None);
+            };
             Some(found)
         };
-        if tune!("WHO", 0) == 1 { eprintln!("{method:?}"); }
+        if tune!("WHO", 0) == 1 {
+            eprintln!("{method:?}");
+        }
         Ok(Some(match found {
             Some(_) if self.clausal.translation.relaxed => Outcome::GaveUp,
             Some(assignment) => Outcome::Sat(self.clausal.point(terms, &assignment)),
@@ -122,12 +161,24 @@ impl Engines {
     }
 
     fn guess(&mut self, method: Method, budget: &Budget) -> Result<Option<Guess>, Stop> {
-        let Guessers { landscape, subtropical, descent, jumps } = self.guessers.get_or_insert_with(|| {
+        let Guessers {
+            landscape,
+            subtropical,
+            descent,
+            jumps,
+        } = self.guessers.get_or_insert_with(|| {
             let landscape = Landscape::new(&self.clausal);
-            Guessers { subtropical: Subtropical::new(&landscape, self.seed), descent: Descent::new(&landscape, self.seed), jumps: Jumps::new(&landscape, self.seed), landscape }
+            Guessers {
+                subtropical: Subtropical::new(&landscape, self.seed),
+                descent: Descent::new(&landscape, self.seed),
+                jumps: Jumps::new(&landscape, self.seed),
+                landscape,
+            }
         });
         match (method, subtropical, descent) {
-            (Method::Subtropical, Some(search), _) => search.run(landscape, &self.clausal, budget).map(Some),
+            (Method::Subtropical, Some(search), _) => {
+                search.run(landscape, &self.clausal, budget).map(Some)
+            }
             (Method::Descent, _, Some(search)) => search.run(landscape, budget).map(Some),
             (Method::Jumps, ..) => jumps.run(landscape, budget).map(Some),
             _ => Ok(None),

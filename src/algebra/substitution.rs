@@ -33,22 +33,46 @@ pub struct Substitution<'a> {
 
 impl<'a> Substitution<'a> {
     pub fn new(var: Var, point: &'a [Algebraic], budget: &'a Budget) -> Substitution<'a> {
-        Substitution { conditions: Vec::new(), var, point, budget }
+        Substitution {
+            conditions: Vec::new(),
+            var,
+            point,
+            budget,
+        }
     }
 
     /// Records why `other` fails at the root of `equation`, if that is linear with a slope.
     pub fn solve(&mut self, equation: &Poly, other: &Condition) -> Result<bool, Stop> {
         let linear = equation.coefficients(self.var);
-        let [_, slope] = &linear[..] else { return Ok(false) };
+        let [_, slope] = &linear[..] else {
+            return Ok(false);
+        };
         let sign = slope.sign_at(self.point, self.budget)?;
         if sign.is_eq() {
             return Ok(false);
         }
-        let poly = other.poly.at_root_of_linear(&linear, self.var, self.budget)?;
-        let oriented = other.poly.degree(self.var) % 2 == 1 && other.relation != other.relation.reversed();
-        let relation = if oriented && sign.is_lt() { other.relation.reversed() } else { other.relation };
-        self.conditions.push(Condition { poly, relation: relation.negated() });
-        self.conditions.push(Condition { poly: slope.clone(), relation: if oriented { relation_of(sign) } else { Relation::Ne } });
+        let poly = other
+            .poly
+            .at_root_of_linear(&linear, self.var, self.budget)?;
+        let oriented =
+            other.poly.degree(self.var) % 2 == 1 && other.relation != other.relation.reversed();
+        let relation = if oriented && sign.is_lt() {
+            other.relation.reversed()
+        } else {
+            other.relation
+        };
+        self.conditions.push(Condition {
+            poly,
+            relation: relation.negated(),
+        });
+        self.conditions.push(Condition {
+            poly: slope.clone(),
+            relation: if oriented {
+                relation_of(sign)
+            } else {
+                Relation::Ne
+            },
+        });
         Ok(true)
     }
 
@@ -80,7 +104,10 @@ impl<'a> Substitution<'a> {
                 Source::Cell(_) => return Ok(false),
             };
             if let (Some((end, cut)), Some(start)) = (reach, self.root_at(&span.from, &table)?) {
-                let strict = matches!((cut, &span.from), (Cut::At(_, Side::Below), Cut::At(_, Side::Above)));
+                let strict = matches!(
+                    (cut, &span.from),
+                    (Cut::At(_, Side::Below), Cut::At(_, Side::Above))
+                );
                 if !self.require_order(&end, Ordering::Greater, strict, &start)? {
                     return Ok(false);
                 }
@@ -107,7 +134,10 @@ impl<'a> Substitution<'a> {
         }
         if coefficients.len() == 3 {
             let quadratic = Poly::from_coefficients(self.var, &coefficients);
-            if self.fix_sign(quadratic.discriminant(self.var, self.budget)?)?.is_eq() {
+            if self
+                .fix_sign(quadratic.discriminant(self.var, self.budget)?)?
+                .is_eq()
+            {
                 return Ok(Some(derivative(&coefficients)));
             }
         }
@@ -116,15 +146,24 @@ impl<'a> Substitution<'a> {
 
     /// The root at a cut: of the polynomial given, or else a constant.
     fn root_at(&self, cut: &Cut, coefficients: &Option<Vec<Poly>>) -> Result<Option<Root>, Stop> {
-        let Some(value) = cut.value() else { return Ok(None) };
+        let Some(value) = cut.value() else {
+            return Ok(None);
+        };
         let Some(coefficients) = coefficients.clone() else {
-            let linear = value.as_rational().map(|value| Poly::vanishing_at(self.var, value));
-            return Ok(linear.map(|poly| Root { coefficients: poly.coefficients(self.var), side: None }));
+            let linear = value
+                .as_rational()
+                .map(|value| Poly::vanishing_at(self.var, value));
+            return Ok(linear.map(|poly| Root {
+                coefficients: poly.coefficients(self.var),
+                side: None,
+            }));
         };
         let mut side = None;
         if coefficients.len() == 3 {
             let slope = Poly::from_coefficients(self.var, &derivative(&coefficients));
-            let vertex = slope.roots_at(self.var, self.point, self.budget)?.unwrap_or_default();
+            let vertex = slope
+                .roots_at(self.var, self.point, self.budget)?
+                .unwrap_or_default();
             side = vertex.first().map(|vertex| value.cmp(vertex));
         }
         Ok(Some(Root { coefficients, side }))
@@ -139,12 +178,19 @@ impl<'a> Substitution<'a> {
     /// Records a condition if it holds.
     fn require(&mut self, poly: Poly, relation: Relation) -> Result<bool, Stop> {
         let holds = relation.admits(poly.sign_at(self.point, self.budget)?);
-        self.conditions.extend(holds.then_some(Condition { poly, relation }));
+        self.conditions
+            .extend(holds.then_some(Condition { poly, relation }));
         Ok(holds)
     }
 
     /// Records why `a` is on one side of `b`, or at it unless `strict`, if it is.
-    fn require_order(&mut self, a: &Root, side: Ordering, strict: bool, b: &Root) -> Result<bool, Stop> {
+    fn require_order(
+        &mut self,
+        a: &Root,
+        side: Ordering,
+        strict: bool,
+        b: &Root,
+    ) -> Result<bool, Stop> {
         let Some(branch) = b.side else {
             return match a.side {
                 None => self.require_sign(&b.coefficients, a, side, strict),
@@ -154,8 +200,10 @@ impl<'a> Substitution<'a> {
         let slope = derivative(&b.coefficients);
         if side == branch {
             // Outside both roots, and on this side of the vertex.
-            return Ok(self.require_sign(&b.coefficients, a, Ordering::Greater, strict)?
-                && self.require_sign(&slope, a, side, false)?);
+            return Ok(
+                self.require_sign(&b.coefficients, a, Ordering::Greater, strict)?
+                    && self.require_sign(&slope, a, side, false)?,
+            );
         }
         // Between the roots, or else at least as far as the vertex.
         let known = self.conditions.len();
@@ -168,16 +216,30 @@ impl<'a> Substitution<'a> {
 
     /// Records why a polynomial of degree one or two has a sign at a root, or is zero there
     /// unless `strict`, if that is so.
-    fn require_sign(&mut self, coefficients: &[Poly], root: &Root, sign: Ordering, strict: bool) -> Result<bool, Stop> {
-        let relation = if strict { relation_of(sign) } else { relation_of(sign.reverse()).negated() };
+    fn require_sign(
+        &mut self,
+        coefficients: &[Poly],
+        root: &Root,
+        sign: Ordering,
+        strict: bool,
+    ) -> Result<bool, Stop> {
+        let relation = if strict {
+            relation_of(sign)
+        } else {
+            relation_of(sign.reverse()).negated()
+        };
         if root.side.is_none() {
             let poly = Poly::from_coefficients(self.var, coefficients);
-            return self.require(poly.at_root_of_linear(&root.coefficients, self.var, self.budget)?, relation);
+            return self.require(
+                poly.at_root_of_linear(&root.coefficients, self.var, self.budget)?,
+                relation,
+            );
         }
         let mut linear = coefficients[..2].to_vec();
         if let Some(top) = coefficients.get(2) {
             for (c, own) in linear.iter_mut().zip(&root.coefficients) {
-                *c = &c.times(&root.coefficients[2], self.budget)? - &own.times(top, self.budget)?;
+                *c =
+                    &c.times(&root.coefficients[2], self.budget)? - &own.times(top, self.budget)?;
             }
         }
         let (coefficients, side) = match self.fix_sign(linear[1].clone())? {
@@ -185,7 +247,15 @@ impl<'a> Substitution<'a> {
             Ordering::Greater => (linear, sign),
             Ordering::Less => (linear.into_iter().map(|c| -c).collect(), sign.reverse()),
         };
-        self.require_order(root, side, strict, &Root { coefficients, side: None })
+        self.require_order(
+            root,
+            side,
+            strict,
+            &Root {
+                coefficients,
+                side: None,
+            },
+        )
     }
 }
 

@@ -7,11 +7,22 @@ use super::Coverings;
 use super::search::{Engines, Method};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::term::{Conjunction, Function, LinearForm, Model, Operator, Outcome, Point, Relation, Sort, TermId, Terms, Verdict};
+use crate::term::{
+    Conjunction, Function, LinearForm, Model, Operator, Outcome, Point, Relation, Sort, TermId,
+    Terms, Undefined, Verdict,
+};
 
 /// The work that an engine gets for one problem.
 const WORK: u64 = 1_000_000;
-const RELATIONS: [Relation; 7] = [Relation::Lt, Relation::Le, Relation::Eq, Relation::Eq, Relation::Ne, Relation::Ge, Relation::Gt];
+const RELATIONS: [Relation; 7] = [
+    Relation::Lt,
+    Relation::Le,
+    Relation::Eq,
+    Relation::Eq,
+    Relation::Ne,
+    Relation::Ge,
+    Relation::Gt,
+];
 
 struct Bench {
     terms: Terms,
@@ -22,15 +33,24 @@ struct Bench {
 impl Bench {
     fn new(seed: u64, sorts: &[Sort]) -> Bench {
         let mut terms = Terms::new();
-        let variables = sorts.iter().map(|&sort| terms.variable("x", sort)).collect();
-        Bench { terms, variables, random: Rng::with_seed(seed) }
+        let variables = sorts
+            .iter()
+            .map(|&sort| terms.variable("x", sort))
+            .collect();
+        Bench {
+            terms,
+            variables,
+            random: Rng::with_seed(seed),
+        }
     }
 
     /// The sum of coefficients times the products of the variables with these indices.
     fn poly(&mut self, summands: &[(i64, &[usize])]) -> TermId {
         let mut form = LinearForm::default();
         for &(coefficient, factors) in summands {
-            let product = self.terms.mul(factors.iter().map(|&index| self.variables[index]));
+            let product = self
+                .terms
+                .mul(factors.iter().map(|&index| self.variables[index]));
             form.terms.push((product, coefficient.into()));
         }
         self.terms.sum(form)
@@ -43,41 +63,70 @@ impl Bench {
 
     fn random_atom(&mut self, degree: usize) -> TermId {
         let (random, count) = (&mut self.random, self.variables.len());
-        let summand = |_| (random.i64(-3..4), (0..random.usize(..=degree)).map(|_| random.usize(..count)).collect());
+        let summand = |_| {
+            (
+                random.i64(-3..4),
+                (0..random.usize(..=degree))
+                    .map(|_| random.usize(..count))
+                    .collect(),
+            )
+        };
         let summands: Vec<(i64, Vec<usize>)> = (0..4).map(summand).collect();
-        let summands: Vec<_> = summands.iter().map(|(c, factors)| (*c, &factors[..])).collect();
+        let summands: Vec<_> = summands
+            .iter()
+            .map(|(c, factors)| (*c, &factors[..]))
+            .collect();
         let relation = RELATIONS[self.random.usize(..RELATIONS.len())];
         self.atom(&summands, relation)
     }
 
     fn holds(&mut self, point: Point, formulas: &[TermId]) -> bool {
         let budget = Budget::unlimited();
-        let mut model = Model::new(&mut self.terms, point, &budget).unwrap();
+        let mut model = Model::new(&mut self.terms, point, Undefined::Any, &budget).unwrap();
         model.satisfies(&mut self.terms, formulas, &budget).unwrap()
     }
 
     /// Whether the formulas are satisfiable, if the method finds out. A model is checked.
     fn search(&mut self, method: Method, formulas: &[TermId]) -> Option<bool> {
         let mut engines = Engines::new(&mut self.terms, formulas, 0, &Budget::unlimited()).unwrap();
-        let work = if method == Method::Construction { WORK } else { WORK / 10 };
-        match in_slices(work, |budget| engines.run(method, &self.terms, budget)?.ok_or(Stop::Work))? {
-            Outcome::Sat(point) => Some(self.holds(point, formulas)).inspect(|&holds| assert!(holds)),
+        let work = if method == Method::Construction {
+            WORK
+        } else {
+            WORK / 10
+        };
+        match in_slices(work, |budget| {
+            engines.run(method, &self.terms, budget)?.ok_or(Stop::Work)
+        })? {
+            Outcome::Sat(point) => {
+                Some(self.holds(point, formulas)).inspect(|&holds| assert!(holds))
+            }
             outcome => Some(false).inspect(|_| assert!(matches!(outcome, Outcome::Unsat))),
         }
     }
 
     /// The same for coverings, whose conflicts are checked by the other complete engine.
     fn cover(&mut self, literals: &[TermId]) -> Option<bool> {
-        let constraints: Vec<_> = literals.iter().filter_map(|&literal| self.terms.as_constraint(literal)).collect();
+        let constraints: Vec<_> = literals
+            .iter()
+            .filter_map(|&literal| self.terms.as_constraint(literal))
+            .collect();
         if literals.contains(&TermId::FALSE) {
             return Some(false);
         }
-        let conjunction = Conjunction { constraints, unknowns: self.variables.clone() };
+        let conjunction = Conjunction {
+            constraints,
+            unknowns: self.variables.clone(),
+        };
         let mut coverings = Coverings::new(&conjunction);
         match in_slices(WORK, |budget| coverings.run(&mut self.terms, budget))? {
-            Verdict::Model(point) => Some(self.holds(point, literals)).inspect(|&holds| assert!(holds)),
+            Verdict::Model(point) => {
+                Some(self.holds(point, literals)).inspect(|&holds| assert!(holds))
+            }
             Verdict::Conflict(core) => {
-                let core: Vec<_> = core.iter().map(|&i| self.terms.literal(&conjunction.constraints[i])).collect();
+                let core: Vec<_> = core
+                    .iter()
+                    .map(|&i| self.terms.literal(&conjunction.constraints[i]))
+                    .collect();
                 assert_ne!(self.search(Method::Construction, &core), Some(true));
                 Some(false)
             }
@@ -86,14 +135,19 @@ impl Bench {
     }
 
     fn both(&mut self, literals: &[TermId]) -> [Option<bool>; 2] {
-        [self.cover(literals), self.search(Method::Construction, literals)]
+        [
+            self.cover(literals),
+            self.search(Method::Construction, literals),
+        ]
     }
 }
 
 /// Runs in growing slices, as the scheduler does, so that resuming is tested too.
 fn in_slices<T>(work: u64, mut run: impl FnMut(&Budget) -> Result<T, Stop>) -> Option<T> {
     let whole = Budget::unlimited();
-    (0..12).rev().find_map(|shift| run(&whole.slice(work >> shift)).ok())
+    (0..12)
+        .rev()
+        .find_map(|shift| run(&whole.slice(work >> shift)).ok())
 }
 
 #[test]
@@ -104,9 +158,16 @@ fn engines_agree_on_real_conjunctions() {
         let literals: Vec<_> = (0..4).map(|_| bench.random_atom(3)).collect();
         let mut answers: Vec<bool> = bench.both(&literals).into_iter().flatten().collect();
         if seed % 5 == 0 {
-            answers.extend([Method::Subtropical, Method::Descent, Method::Jumps].into_iter().filter_map(|m| bench.search(m, &literals)));
+            answers.extend(
+                [Method::Subtropical, Method::Descent, Method::Jumps]
+                    .into_iter()
+                    .filter_map(|m| bench.search(m, &literals)),
+            );
         }
-        assert!(answers.iter().all(|&answer| answer == answers[0]), "seed {seed}");
+        assert!(
+            answers.iter().all(|&answer| answer == answers[0]),
+            "seed {seed}"
+        );
         counts[usize::from(answers.first() == Some(&true))] += usize::from(answers.len() > 1);
     }
     assert!(counts.iter().all(|&count| count > 50), "{counts:?}");
@@ -120,9 +181,18 @@ fn a_formula_is_satisfiable_when_one_of_its_cases_is() {
         let [a, b, c, d, e, f] = atoms;
         let formulas = [bench.terms.or([a, b]), bench.terms.xor(c, d), e, f];
         let (not_c, not_d) = (bench.terms.not(c), bench.terms.not(d));
-        let cases = [[a, c, not_d, e, f], [a, not_c, d, e, f], [b, c, not_d, e, f], [b, not_c, d, e, f]];
+        let cases = [
+            [a, c, not_d, e, f],
+            [a, not_c, d, e, f],
+            [b, c, not_d, e, f],
+            [b, not_c, d, e, f],
+        ];
         let expected = cases.iter().any(|case| bench.cover(case).unwrap());
-        assert_eq!(bench.search(Method::Construction, &formulas), Some(expected), "seed {seed}");
+        assert_eq!(
+            bench.search(Method::Construction, &formulas),
+            Some(expected),
+            "seed {seed}"
+        );
     }
 }
 
@@ -133,8 +203,15 @@ fn bounded_integer_problems_match_enumeration() {
         let mut literals: Vec<_> = (0..3).map(|_| bench.random_atom(3)).collect();
         let mut points = (0..49).map(|n| [n / 7 - 3, n % 7 - 3].map(|x: i64| Rational::from(x)));
         let variables = bench.variables.clone();
-        let expected = points.any(|point| bench.holds(Point::rational(variables.iter().copied().zip(point)), &literals));
-        literals.extend((0..2).map(|index| bench.atom(&[(1, &[index, index]), (-9, &[])], Relation::Le)));
+        let expected = points.any(|point| {
+            bench.holds(
+                Point::rational(variables.iter().copied().zip(point)),
+                &literals,
+            )
+        });
+        literals.extend(
+            (0..2).map(|index| bench.atom(&[(1, &[index, index]), (-9, &[])], Relation::Le)),
+        );
         assert_eq!(bench.both(&literals), [Some(expected); 2], "seed {seed}");
     }
 }
@@ -171,9 +248,15 @@ fn roots_powers_and_quotients_count_as_polynomial() {
         let mut bench = Bench::new(0, &[Sort::Real]);
         let (terms, x) = (&mut bench.terms, bench.variables[0]);
         let exponent = terms.number(Rational::new(-1, 2));
-        let (root, power) = (terms.apply(Function::Sqrt, x), terms.binary(Operator::Power, x, exponent));
+        let (root, power) = (
+            terms.apply(Function::Sqrt, x),
+            terms.binary(Operator::Power, x, exponent),
+        );
         let quotient = terms.divide(root, x);
-        let literals = [terms.sign(x, Relation::Gt), terms.compare(quotient, relation, power)];
+        let literals = [
+            terms.sign(x, Relation::Gt),
+            terms.compare(quotient, relation, power),
+        ];
         assert_eq!(bench.both(&literals), [Some(expected); 2]);
     }
 }
@@ -181,10 +264,20 @@ fn roots_powers_and_quotients_count_as_polynomial() {
 #[test]
 fn equal_undefined_quotients_have_equal_values() {
     let mut bench = Bench::new(0, &[Sort::Real; 3]);
-    let (terms, [x, y, z]) = (&mut bench.terms, [0, 1, 2].map(|index| bench.variables[index]));
+    let (terms, [x, y, z]) = (
+        &mut bench.terms,
+        [0, 1, 2].map(|index| bench.variables[index]),
+    );
     let (first, second) = (terms.divide(x, z), terms.divide(y, z));
-    let formulas = [terms.sign(z, Relation::Eq), terms.compare(first, Relation::Lt, second), terms.equal(x, y)];
-    assert_eq!(bench.search(Method::Construction, &formulas[..2]), Some(true));
+    let formulas = [
+        terms.sign(z, Relation::Eq),
+        terms.compare(first, Relation::Lt, second),
+        terms.equal(x, y),
+    ];
+    assert_eq!(
+        bench.search(Method::Construction, &formulas[..2]),
+        Some(true)
+    );
     assert_eq!(bench.search(Method::Construction, &formulas), Some(false));
 }
 
@@ -202,11 +295,23 @@ fn a_free_transcendental_term_refutes_but_never_satisfies() {
 #[test]
 fn each_guess_solves_a_problem_of_its_kind() {
     let mut bench = Bench::new(0, &[Sort::Real; 3]);
-    let mut formulas: Vec<_> = (0..3).map(|index| bench.atom(&[(1, &[index])], Relation::Gt)).collect();
-    let sphere = bench.atom(&[(1, &[0, 0]), (1, &[1, 1]), (1, &[2, 2]), (-1, &[])], Relation::Eq);
-    let lopsided = bench.atom(&[(1, &[0, 0, 1]), (900, &[1, 2]), (-1, &[0, 2, 2]), (7, &[])], Relation::Eq);
+    let mut formulas: Vec<_> = (0..3)
+        .map(|index| bench.atom(&[(1, &[index])], Relation::Gt))
+        .collect();
+    let sphere = bench.atom(
+        &[(1, &[0, 0]), (1, &[1, 1]), (1, &[2, 2]), (-1, &[])],
+        Relation::Eq,
+    );
+    let lopsided = bench.atom(
+        &[(1, &[0, 0, 1]), (900, &[1, 2]), (-1, &[0, 2, 2]), (7, &[])],
+        Relation::Eq,
+    );
     let bilinear = bench.atom(&[(1, &[0, 1]), (-3, &[2]), (-5, &[])], Relation::Eq);
-    for (method, equation) in [(Method::Descent, sphere), (Method::Subtropical, lopsided), (Method::Jumps, bilinear)] {
+    for (method, equation) in [
+        (Method::Descent, sphere),
+        (Method::Subtropical, lopsided),
+        (Method::Jumps, bilinear),
+    ] {
         formulas.push(equation);
         assert_eq!(bench.search(method, &formulas), Some(true), "{method:?}");
         formulas.pop();

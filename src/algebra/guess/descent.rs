@@ -49,7 +49,14 @@ pub struct Descent {
 impl Descent {
     /// It declines formulas with integers.
     pub fn new(landscape: &Landscape, seed: u64) -> Option<Descent> {
-        let descent = Descent { random: Rng::with_seed(seed), attempts: 0, current: None, history: VecDeque::new(), steps: 0, milestone: 0.0 };
+        let descent = Descent {
+            random: Rng::with_seed(seed),
+            attempts: 0,
+            current: None,
+            history: VecDeque::new(),
+            steps: 0,
+            milestone: 0.0,
+        };
         (!landscape.integer.contains(&true)).then_some(descent)
     }
 
@@ -88,8 +95,16 @@ impl Descent {
     }
 
     /// The next point, unless the attempt has stalled.
-    fn step(&mut self, landscape: &Landscape, here: &Probe, margin: f64, budget: &Budget) -> Result<Option<Probe>, Stop> {
-        if self.steps.is_multiple_of(WINDOW) && here.penalty >= PROGRESS * std::mem::replace(&mut self.milestone, here.penalty) {
+    fn step(
+        &mut self,
+        landscape: &Landscape,
+        here: &Probe,
+        margin: f64,
+        budget: &Budget,
+    ) -> Result<Option<Probe>, Stop> {
+        if self.steps.is_multiple_of(WINDOW)
+            && here.penalty >= PROGRESS * std::mem::replace(&mut self.milestone, here.penalty)
+        {
             return Ok(None);
         }
         self.steps += 1;
@@ -97,11 +112,20 @@ impl Descent {
         let direction = self.direction(here);
         let mut length = 1.0;
         for _ in 0..HALVINGS {
-            let point = here.point.iter().zip(&direction).map(|(x, d)| x - length * d).collect();
+            let point = here
+                .point
+                .iter()
+                .zip(&direction)
+                .map(|(x, d)| x - length * d)
+                .collect();
             let next = probe(landscape, point, margin, budget)?;
             if next.penalty < here.penalty {
-                let difference = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
-                let pair = (difference(&next.point, &here.point), difference(&next.gradient, &here.gradient));
+                let difference =
+                    |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();
+                let pair = (
+                    difference(&next.point, &here.point),
+                    difference(&next.gradient, &here.gradient),
+                );
                 if dot(&pair.0, &pair.1) > 0.0 {
                     self.history.truncate(MEMORY - 1);
                     self.history.push_front(pair);
@@ -119,7 +143,10 @@ impl Descent {
         let mut weights = Vec::with_capacity(MEMORY);
         for (step, change) in &self.history {
             let weight = dot(step, &direction) / dot(step, change);
-            direction.iter_mut().zip(change).for_each(|(d, c)| *d -= weight * c);
+            direction
+                .iter_mut()
+                .zip(change)
+                .for_each(|(d, c)| *d -= weight * c);
             weights.push(weight);
         }
         let scale = match self.history.front() {
@@ -129,7 +156,10 @@ impl Descent {
         direction.iter_mut().for_each(|d| *d *= scale);
         for ((step, change), weight) in self.history.iter().zip(weights).rev() {
             let correction = weight - dot(change, &direction) / dot(step, change);
-            direction.iter_mut().zip(step).for_each(|(d, s)| *d += correction * s);
+            direction
+                .iter_mut()
+                .zip(step)
+                .for_each(|(d, s)| *d += correction * s);
         }
         direction
     }
@@ -139,8 +169,13 @@ impl Descent {
         let (numbers, truths) = point.split_at(landscape.integer.len());
         let mut order: Vec<usize> = (0..numbers.len()).collect();
         order.sort_by(|&a, &b| numbers[a].abs().total_cmp(&numbers[b].abs()));
-        let values = order.into_iter().map(|index| (Var::new(index), rounded(numbers[index], tolerance)));
-        Guess { values: values.collect(), truths: truths.iter().map(|&x| x > 0.0).collect() }
+        let values = order
+            .into_iter()
+            .map(|index| (Var::new(index), rounded(numbers[index], tolerance)));
+        Guess {
+            values: values.collect(),
+            truths: truths.iter().map(|&x| x > 0.0).collect(),
+        }
     }
 }
 
@@ -148,21 +183,44 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-fn probe(landscape: &Landscape, point: Vec<f64>, margin: f64, budget: &Budget) -> Result<Probe, Stop> {
+fn probe(
+    landscape: &Landscape,
+    point: Vec<f64>,
+    margin: f64,
+    budget: &Budget,
+) -> Result<Probe, Stop> {
     let truth = |literal: Lit| landscape.integer.len() + literal.var().index();
-    let (mut penalty, mut gradient, mut work) = (0.0, vec![0.0; point.len()], point.len() as u64 / 4);
+    let (mut penalty, mut gradient, mut work) =
+        (0.0, vec![0.0; point.len()], point.len() as u64 / 4);
     for clause in &landscape.clauses {
         let mut miss = |literal: Lit| match landscape.condition(literal) {
             Some((poly, relation)) => {
                 work += poly.work();
                 // A bound of zero is often met exactly, and rounding keeps it so.
-                let margin = if poly.is_variable() && relation.admits(std::cmp::Ordering::Equal) { 0.0 } else { margin };
+                let margin = if poly.is_variable() && relation.admits(std::cmp::Ordering::Equal) {
+                    0.0
+                } else {
+                    margin
+                };
                 violation(poly.value(&point).0, relation, margin)
             }
-            None => violation(point[truth(literal)], if literal.is_positive() { Relation::Gt } else { Relation::Lt }, margin),
+            None => violation(
+                point[truth(literal)],
+                if literal.is_positive() {
+                    Relation::Gt
+                } else {
+                    Relation::Lt
+                },
+                margin,
+            ),
         };
         let misses = clause.iter().map(|&literal| (miss(literal), literal));
-        let Some((miss, literal)) = misses.min_by(|a, b| a.0.abs().total_cmp(&b.0.abs())).filter(|least| least.0 != 0.0) else { continue };
+        let Some((miss, literal)) = misses
+            .min_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))
+            .filter(|least| least.0 != 0.0)
+        else {
+            continue;
+        };
         penalty += miss * miss;
         let Some((poly, _)) = landscape.condition(literal) else {
             gradient[truth(literal)] += 2.0 * miss;
@@ -172,12 +230,18 @@ fn probe(landscape: &Landscape, point: Vec<f64>, margin: f64, budget: &Budget) -
         for (coefficient, factors) in poly.terms() {
             for (place, var) in factors.iter().enumerate() {
                 let others = factors[..place].iter().chain(&factors[place + 1..]);
-                gradient[var.index()] += others.fold(2.0 * miss * coefficient, |product, other| product * point[other.index()]);
+                gradient[var.index()] += others.fold(2.0 * miss * coefficient, |product, other| {
+                    product * point[other.index()]
+                });
             }
         }
     }
     budget.spend(work + 10)?;
-    Ok(Probe { point, penalty, gradient })
+    Ok(Probe {
+        point,
+        penalty,
+        gradient,
+    })
 }
 
 /// How far a value is above the nearest one that has the relation to zero by a margin.

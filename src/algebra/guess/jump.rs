@@ -60,18 +60,31 @@ pub struct Jumps {
 
 impl Jumps {
     pub fn new(landscape: &Landscape, seed: u64) -> Jumps {
-        let (unknowns, booleans, clauses) = (landscape.integer.len(), landscape.atoms.len(), landscape.clauses.len());
+        let (unknowns, booleans, clauses) = (
+            landscape.integer.len(),
+            landscape.atoms.len(),
+            landscape.clauses.len(),
+        );
         let (mut atoms_of, mut unknowns_of) = (vec![Vec::new(); unknowns], Vec::new());
         for (index, atom) in landscape.atoms.iter().enumerate() {
-            let mut variables: Vec<Var> = atom.iter().flat_map(|atom| atom.0.terms()).flat_map(|term| term.1).copied().collect();
+            let mut variables: Vec<Var> = atom
+                .iter()
+                .flat_map(|atom| atom.0.terms())
+                .flat_map(|term| term.1)
+                .copied()
+                .collect();
             variables.sort_unstable();
             variables.dedup();
-            variables.iter().for_each(|var| atoms_of[var.index()].push(sat::Var::from_index(index)));
+            variables
+                .iter()
+                .for_each(|var| atoms_of[var.index()].push(sat::Var::from_index(index)));
             unknowns_of.push(variables);
         }
         let mut clauses_of = vec![Vec::new(); 2 * booleans];
         for (index, clause) in landscape.clauses.iter().enumerate() {
-            clause.iter().for_each(|literal| clauses_of[literal.index()].push(index as u32));
+            clause
+                .iter()
+                .for_each(|literal| clauses_of[literal.index()].push(index as u32));
         }
         Jumps {
             random: Rng::with_seed(seed),
@@ -107,15 +120,27 @@ impl Jumps {
             self.steps += 1;
             if self.falsified.is_empty() {
                 self.deadline = 0;
-                let value = |(index, &x): (usize, &f64)| (Var::new(index), rounded(x, 0.25 / (MAX_DENOMINATOR * MAX_DENOMINATOR)));
-                return Ok(Guess { values: self.point.iter().enumerate().map(value).collect(), truths: self.truths.clone() });
+                let value = |(index, &x): (usize, &f64)| {
+                    (
+                        Var::new(index),
+                        rounded(x, 0.25 / (MAX_DENOMINATOR * MAX_DENOMINATOR)),
+                    )
+                };
+                return Ok(Guess {
+                    values: self.point.iter().enumerate().map(value).collect(),
+                    truths: self.truths.clone(),
+                });
             }
             self.step(landscape);
         }
     }
 
     fn restart(&mut self, landscape: &Landscape) {
-        let spread = if self.steps == 0 { 0 } else { self.random.i32(0..3) };
+        let spread = if self.steps == 0 {
+            0
+        } else {
+            self.random.i32(0..3)
+        };
         for (index, value) in self.point.iter_mut().enumerate() {
             *value = landscape.clamp(index, self.random.i32(-spread..=spread).into());
         }
@@ -126,7 +151,10 @@ impl Jumps {
         self.falsified.clear();
         self.cost = 0;
         for (index, clause) in landscape.clauses.iter().enumerate() {
-            self.supports[index] = clause.iter().filter(|l| self.truths[l.var().index()] == l.is_positive()).count() as u32;
+            self.supports[index] = clause
+                .iter()
+                .filter(|l| self.truths[l.var().index()] == l.is_positive())
+                .count() as u32;
             if self.supports[index] == 0 {
                 self.falsify(index as u32);
             }
@@ -150,10 +178,16 @@ impl Jumps {
     }
 
     fn evaluate(&mut self, landscape: &Landscape, var: sat::Var) -> bool {
-        let Some((poly, relation)) = landscape.condition(var.positive()) else { return self.truths[var.index()] };
+        let Some((poly, relation)) = landscape.condition(var.positive()) else {
+            return self.truths[var.index()];
+        };
         self.work += poly.work();
         let (value, size) = poly.value(&self.point);
-        relation.admits(if value.abs() <= TOLERANCE * size { Ordering::Equal } else { value.total_cmp(&0.0) })
+        relation.admits(if value.abs() <= TOLERANCE * size {
+            Ordering::Equal
+        } else {
+            value.total_cmp(&0.0)
+        })
     }
 
     fn flip(&mut self, var: sat::Var) {
@@ -195,8 +229,17 @@ impl Jumps {
     }
 
     /// Looks at the state after a move, and takes the move back.
-    fn trial<T>(&mut self, landscape: &Landscape, change: Move, look: impl FnOnce(&mut Jumps, &[sat::Var]) -> T) -> T {
-        let old = if let Move::Jump(var, _) = change { Some((var, self.point[var.index()])) } else { None };
+    fn trial<T>(
+        &mut self,
+        landscape: &Landscape,
+        change: Move,
+        look: impl FnOnce(&mut Jumps, &[sat::Var]) -> T,
+    ) -> T {
+        let old = if let Move::Jump(var, _) = change {
+            Some((var, self.point[var.index()]))
+        } else {
+            None
+        };
         let mut flipped = Vec::new();
         self.apply(landscape, change, &mut flipped);
         let result = look(self, &flipped);
@@ -220,8 +263,16 @@ impl Jumps {
         self.random.shuffle(&mut moves);
         moves.retain(|&change| self.tabu[self.tabu_index(change)] < self.steps);
         moves.truncate(tune!("SAMPLE", 20) as usize);
-        let size = |change: Move| if let Move::Jump(_, x) = change { x.abs() + x.fract().abs().ceil() } else { 0.0 };
-        let scored = moves.into_iter().map(|change| (self.trial(landscape, change, |after, _| after.cost), change));
+        let size = |change: Move| {
+            if let Move::Jump(_, x) = change {
+                x.abs() + x.fract().abs().ceil()
+            } else {
+                0.0
+            }
+        };
+        let scored = moves
+            .into_iter()
+            .map(|change| (self.trial(landscape, change, |after, _| after.cost), change));
         scored.min_by(|a, b| a.0.cmp(&b.0).then(size(a.1).total_cmp(&size(b.1))))
     }
 
@@ -229,22 +280,29 @@ impl Jumps {
         let mut moves = Vec::new();
         for _ in 0..self.falsified.len().min(tune!("CLAUSES", 2) as usize) {
             let clause = self.falsified[self.random.usize(..self.falsified.len())];
-            landscape.clauses[clause as usize].iter().for_each(|&literal| self.moves(landscape, literal, &mut moves));
+            landscape.clauses[clause as usize]
+                .iter()
+                .for_each(|&literal| self.moves(landscape, literal, &mut moves));
         }
-        let Some((cost, first)) = self.best(landscape, moves.clone()) else { return self.perturb(landscape) };
+        let Some((cost, first)) = self.best(landscape, moves.clone()) else {
+            return self.perturb(landscape);
+        };
         if cost < self.cost {
             return self.commit(landscape, first);
         }
         for _ in 0..tune!("PAIRS", 2) {
             let first = moves[self.random.usize(..moves.len())];
-            if let Some((cost, second)) = self.trial(landscape, first, |after, flipped| after.mend(landscape, first, flipped))
-                && cost < self.cost
+            if let Some((cost, second)) = self.trial(landscape, first, |after, flipped| {
+                after.mend(landscape, first, flipped)
+            }) && cost < self.cost
             {
                 self.commit(landscape, first);
                 return self.commit(landscape, second);
             }
         }
-        self.falsified.iter().for_each(|&clause| self.weights[clause as usize] += 1);
+        self.falsified
+            .iter()
+            .for_each(|&clause| self.weights[clause as usize] += 1);
         self.cost += self.falsified.len() as i64;
         self.work += self.falsified.len() as u64 / 2;
         if self.random.i64(0..100) < tune!("WALK", 100) {
@@ -253,11 +311,23 @@ impl Jumps {
     }
 
     /// The best move of another variable that restores an equation which `first` has broken.
-    fn mend(&mut self, landscape: &Landscape, first: Move, flipped: &[sat::Var]) -> Option<(i64, Move)> {
-        let broken = flipped.iter().map(|var| var.literal(!self.truths[var.index()])).find(|&literal| {
-            landscape.condition(literal).is_some_and(|c| c.1 == Relation::Eq)
-                && self.clauses_of[literal.index()].iter().any(|&clause| self.supports[clause as usize] == 0)
-        })?;
+    fn mend(
+        &mut self,
+        landscape: &Landscape,
+        first: Move,
+        flipped: &[sat::Var],
+    ) -> Option<(i64, Move)> {
+        let broken = flipped
+            .iter()
+            .map(|var| var.literal(!self.truths[var.index()]))
+            .find(|&literal| {
+                landscape
+                    .condition(literal)
+                    .is_some_and(|c| c.1 == Relation::Eq)
+                    && self.clauses_of[literal.index()]
+                        .iter()
+                        .any(|&clause| self.supports[clause as usize] == 0)
+            })?;
         let mut moves = Vec::new();
         self.moves(landscape, broken, &mut moves);
         moves.retain(|&change| self.tabu_index(change) != self.tabu_index(first));
@@ -274,40 +344,84 @@ impl Jumps {
     fn perturb(&mut self, landscape: &Landscape) {
         let clause = self.falsified[self.random.usize(..self.falsified.len())];
         let literal = self.random.choice(&landscape.clauses[clause as usize]);
-        if let Some(&var) = literal.and_then(|l| self.random.choice(&self.unknowns_of[l.var().index()])) {
-            let value = self.point[var.index()].round() + if self.random.bool() { 1.0 } else { -1.0 };
-            self.commit(landscape, Move::Jump(var, landscape.clamp(var.index(), value)));
+        if let Some(&var) =
+            literal.and_then(|l| self.random.choice(&self.unknowns_of[l.var().index()]))
+        {
+            let value =
+                self.point[var.index()].round() + if self.random.bool() { 1.0 } else { -1.0 };
+            self.commit(
+                landscape,
+                Move::Jump(var, landscape.clamp(var.index(), value)),
+            );
         }
     }
 
     /// Appends the moves that make a false literal true.
     fn moves(&mut self, landscape: &Landscape, literal: Lit, moves: &mut Vec<Move>) {
-        let Some((poly, relation)) = landscape.condition(literal) else { return moves.push(Move::Flip(literal.var())) };
+        let Some((poly, relation)) = landscape.condition(literal) else {
+            return moves.push(Move::Flip(literal.var()));
+        };
         let variables = &self.unknowns_of[literal.var().index()];
         let start = self.random.usize(..variables.len());
-        for &var in variables.iter().cycle().skip(start).take(variables.len().min(tune!("VARS", 8) as usize)) {
+        for &var in variables
+            .iter()
+            .cycle()
+            .skip(start)
+            .take(variables.len().min(tune!("VARS", 8) as usize))
+        {
             self.work += 10 + 2 * poly.work();
             let mut coefficients = [0.0; MAX_DEGREE + 1];
             for (coefficient, factors) in poly.terms() {
                 let others = factors.iter().filter(|&&other| other != var);
-                let (count, product) = others.fold((0, coefficient), |(n, p), other| (n + 1, p * self.point[other.index()]));
-                coefficients.get_mut(factors.len() - count).into_iter().for_each(|sum| *sum += product);
+                let (count, product) = others.fold((0, coefficient), |(n, p), other| {
+                    (n + 1, p * self.point[other.index()])
+                });
+                coefficients
+                    .get_mut(factors.len() - count)
+                    .into_iter()
+                    .for_each(|sum| *sum += product);
             }
-            let coefficients = &coefficients[..=coefficients.iter().rposition(|&c| c != 0.0).unwrap_or(0)];
-            self.work += (coefficients.len().pow(3) * usize::from(coefficients.len() > 3) * BISECTIONS / 20) as u64;
+            let coefficients =
+                &coefficients[..=coefficients.iter().rposition(|&c| c != 0.0).unwrap_or(0)];
+            self.work +=
+                (coefficients.len().pow(3) * usize::from(coefficients.len() > 3) * BISECTIONS / 20)
+                    as u64;
             for root in roots(coefficients) {
                 let fits = |&x: &f64| {
-                    let sign = if (x - root).abs() <= TOLERANCE * root.abs() { Ordering::Equal } else { horner(coefficients, x).total_cmp(&0.0) };
-                    relation.admits(sign) && x.abs() <= MAX_VALUE && landscape.clamp(var.index(), x) == x
+                    let sign = if (x - root).abs() <= TOLERANCE * root.abs() {
+                        Ordering::Equal
+                    } else {
+                        horner(coefficients, x).total_cmp(&0.0)
+                    };
+                    relation.admits(sign)
+                        && x.abs() <= MAX_VALUE
+                        && landscape.clamp(var.index(), x) == x
                 };
                 let whole = [root.round(), root.round() - 1.0, root.round() + 1.0];
-                let below = whole.into_iter().filter(|&x| x <= root).filter(fits).max_by(f64::total_cmp);
-                let above = whole.into_iter().filter(|&x| x > root).filter(fits).min_by(f64::total_cmp);
+                let below = whole
+                    .into_iter()
+                    .filter(|&x| x <= root)
+                    .filter(fits)
+                    .max_by(f64::total_cmp);
+                let above = whole
+                    .into_iter()
+                    .filter(|&x| x > root)
+                    .filter(fits)
+                    .min_by(f64::total_cmp);
                 moves.extend(below.into_iter().chain(above).map(|x| Move::Jump(var, x)));
                 if !landscape.integer[var.index()] {
                     let grid = f64::from(1 << self.random.u32(1..8));
-                    let near = [fraction(root), ((root * grid).ceil() - 1.0) / grid, ((root * grid).floor() + 1.0) / grid];
-                    moves.extend(near.into_iter().filter(|x| x.fract() != 0.0).filter(fits).map(|x| Move::Jump(var, x)));
+                    let near = [
+                        fraction(root),
+                        ((root * grid).ceil() - 1.0) / grid,
+                        ((root * grid).floor() + 1.0) / grid,
+                    ];
+                    moves.extend(
+                        near.into_iter()
+                            .filter(|x| x.fract() != 0.0)
+                            .filter(fits)
+                            .map(|x| Move::Jump(var, x)),
+                    );
                 }
             }
         }
@@ -324,16 +438,37 @@ fn roots(coefficients: &[f64]) -> Vec<f64> {
         [] | [_] => Vec::new(),
         [b, a] => vec![-b / a],
         [c, b, a] => {
-            let (vertex, reach) = (-b / (2.0 * a), (b * b - 4.0 * a * c).sqrt() / (2.0 * a.abs()));
-            [vertex - reach, vertex + reach].into_iter().filter(|x| x.is_finite()).collect()
+            let (vertex, reach) = (
+                -b / (2.0 * a),
+                (b * b - 4.0 * a * c).sqrt() / (2.0 * a.abs()),
+            );
+            [vertex - reach, vertex + reach]
+                .into_iter()
+                .filter(|x| x.is_finite())
+                .collect()
         }
         _ => {
-            let slope: Vec<f64> = coefficients.iter().enumerate().skip(1).map(|(i, c)| i as f64 * c).collect();
+            let slope: Vec<f64> = coefficients
+                .iter()
+                .enumerate()
+                .skip(1)
+                .map(|(i, c)| i as f64 * c)
+                .collect();
             let ends = [vec![-MAX_VALUE], roots(&slope), vec![MAX_VALUE]].concat();
             let positive = |x| horner(coefficients, x) > 0.0;
-            let halve = |(a, b): (f64, f64), _| if positive(a) == positive(a.midpoint(b)) { (a.midpoint(b), b) } else { (a, a.midpoint(b)) };
-            let changes = ends.windows(2).filter(|pair| positive(pair[0]) != positive(pair[1]));
-            changes.map(|pair| (0..BISECTIONS).fold((pair[0], pair[1]), halve).0).collect()
+            let halve = |(a, b): (f64, f64), _| {
+                if positive(a) == positive(a.midpoint(b)) {
+                    (a.midpoint(b), b)
+                } else {
+                    (a, a.midpoint(b))
+                }
+            };
+            let changes = ends
+                .windows(2)
+                .filter(|pair| positive(pair[0]) != positive(pair[1]));
+            changes
+                .map(|pair| (0..BISECTIONS).fold((pair[0], pair[1]), halve).0)
+                .collect()
         }
     }
 }

@@ -36,10 +36,18 @@ pub struct Landscape {
 
 impl Landscape {
     pub fn new(clausal: &Clausal) -> Landscape {
-        let atoms = clausal.atoms.iter().map(|atom| atom.as_ref().map(|atom| (Approximate::new(&atom.poly), atom.comparison.into())));
+        let atoms = clausal.atoms.iter().map(|atom| {
+            atom.as_ref()
+                .map(|atom| (Approximate::new(&atom.poly), atom.comparison.into()))
+        });
         let integer = clausal.integer().to_vec();
         let bounds = vec![(f64::NEG_INFINITY, f64::INFINITY); integer.len()];
-        let mut landscape = Landscape { atoms: atoms.collect(), clauses: clausal.clauses.clone(), integer, bounds };
+        let mut landscape = Landscape {
+            atoms: atoms.collect(),
+            clauses: clausal.clauses.clone(),
+            integer,
+            bounds,
+        };
         for clause in &clausal.clauses {
             if let [unit] = clause[..] {
                 landscape.note_bound(unit);
@@ -49,13 +57,19 @@ impl Landscape {
     }
 
     fn note_bound(&mut self, unit: Lit) {
-        let Some((poly, relation)) = self.condition(unit) else { return };
+        let Some((poly, relation)) = self.condition(unit) else {
+            return;
+        };
         let (var, bound) = match poly.terms().take(3).collect::<Vec<_>>()[..] {
             [(_, &[var])] => (var, 0.0),
             [(slope, &[var]), (constant, &[])] => (var, -constant / slope),
             _ => return,
         };
-        let step = if self.integer[var.index()] && relation == Relation::Gt { 1.0 } else { 0.0 };
+        let step = if self.integer[var.index()] && relation == Relation::Gt {
+            1.0
+        } else {
+            0.0
+        };
         let (lower, upper) = &mut self.bounds[var.index()];
         if !relation.admits(std::cmp::Ordering::Less) {
             *lower = lower.max(bound + step);
@@ -68,7 +82,14 @@ impl Landscape {
     /// What a literal says, unless it is a plain Boolean one.
     fn condition(&self, literal: Lit) -> Option<(&Approximate, Relation)> {
         let (poly, relation) = self.atoms[literal.var().index()].as_ref()?;
-        Some((poly, if literal.is_positive() { *relation } else { relation.negated() }))
+        Some((
+            poly,
+            if literal.is_positive() {
+                *relation
+            } else {
+                relation.negated()
+            },
+        ))
     }
 
     /// The nearest value within the bounds of an unknown.
@@ -80,5 +101,7 @@ impl Landscape {
 /// The simplest rational within `tolerance` of a number, or zero if that is not finite.
 fn rounded(value: f64, tolerance: f64) -> Rational {
     let ends = Rational::from_f64(value - tolerance).zip(Rational::from_f64(value + tolerance));
-    ends.map_or(Rational::ZERO, |(lower, upper)| Rational::simplest_between(&lower, &upper))
+    ends.map_or(Rational::ZERO, |(lower, upper)| {
+        Rational::simplest_between(&lower, &upper)
+    })
 }

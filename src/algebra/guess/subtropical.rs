@@ -35,7 +35,9 @@ impl Curve {
         let mut leaders = [None; 2];
         for (coefficient, factors) in poly.terms() {
             let height = factors.iter().map(|var| self.exponents[var.index()]).sum();
-            let positive = factors.iter().fold(coefficient > 0.0, |sign, var| sign ^ self.negative[var.index()]);
+            let positive = factors.iter().fold(coefficient > 0.0, |sign, var| {
+                sign ^ self.negative[var.index()]
+            });
             let leader: &mut Option<(i64, _)> = &mut leaders[usize::from(positive)];
             if leader.is_none_or(|(best, _)| height > best) {
                 *leader = Some((height, factors));
@@ -46,7 +48,9 @@ impl Curve {
 
     /// Turns towards one term and away from another.
     fn turn(&mut self, towards: &[Var], away: &[Var]) {
-        towards.iter().for_each(|var| self.exponents[var.index()] += 1);
+        towards
+            .iter()
+            .for_each(|var| self.exponents[var.index()] += 1);
         away.iter().for_each(|var| self.exponents[var.index()] -= 1);
     }
 
@@ -54,7 +58,11 @@ impl Curve {
     fn point(&self, scale: i64, integer: &[bool]) -> Vec<Algebraic> {
         let coordinates = self.exponents.iter().zip(&self.negative).zip(integer);
         let coordinate = |((&exponent, &negative), &integer): ((&i64, &bool), &bool)| {
-            let size = if integer && exponent < 0 { Rational::ZERO } else { Rational::power_of_two(exponent * scale) };
+            let size = if integer && exponent < 0 {
+                Rational::ZERO
+            } else {
+                Rational::power_of_two(exponent * scale)
+            };
             Algebraic::from(if negative { -size } else { size })
         };
         coordinates.map(coordinate).collect()
@@ -71,20 +79,44 @@ pub struct Subtropical {
 impl Subtropical {
     /// It declines formulas with Boolean variables, or with more than one asserted equation.
     pub fn new(landscape: &Landscape, seed: u64) -> Option<Subtropical> {
-        let is_equation = |&literal: &Lit| landscape.condition(literal).is_some_and(|c| c.1 == Relation::Eq);
-        let mut equations = landscape.clauses.iter().filter(|clause| clause.iter().all(is_equation));
+        let is_equation = |&literal: &Lit| {
+            landscape
+                .condition(literal)
+                .is_some_and(|c| c.1 == Relation::Eq)
+        };
+        let mut equations = landscape
+            .clauses
+            .iter()
+            .filter(|clause| clause.iter().all(is_equation));
         let equation = equations.next().and_then(|clause| clause.first().copied());
         let suits = equations.next().is_none() && landscape.atoms.iter().all(Option::is_some);
-        suits.then(|| Subtropical { random: Rng::with_seed(seed), equation, sides: [None, None] })
+        suits.then(|| Subtropical {
+            random: Rng::with_seed(seed),
+            equation,
+            sides: [None, None],
+        })
     }
 
     /// Continues until it has a guess.
-    pub fn run(&mut self, landscape: &Landscape, clausal: &Clausal, budget: &Budget) -> Result<Guess, Stop> {
+    pub fn run(
+        &mut self,
+        landscape: &Landscape,
+        clausal: &Clausal,
+        budget: &Budget,
+    ) -> Result<Guess, Stop> {
         loop {
-            let positive = self.sides[0].is_some() || (self.sides[1].is_none() && self.random.bool());
-            let Some(curve) = self.find_curve(landscape, positive, budget)? else { continue };
-            let Some(point) = self.follow(&curve, clausal, positive, &budget.uncapped())? else { continue };
-            let Some(equation) = self.equation.and_then(|literal| clausal.atoms[literal.var().index()].as_ref()) else {
+            let positive =
+                self.sides[0].is_some() || (self.sides[1].is_none() && self.random.bool());
+            let Some(curve) = self.find_curve(landscape, positive, budget)? else {
+                continue;
+            };
+            let Some(point) = self.follow(&curve, clausal, positive, &budget.uncapped())? else {
+                continue;
+            };
+            let Some(equation) = self
+                .equation
+                .and_then(|literal| clausal.atoms[literal.var().index()].as_ref())
+            else {
                 return Ok(guess(&point, None));
             };
             self.sides[usize::from(positive)] = Some(point);
@@ -105,17 +137,32 @@ impl Subtropical {
         }
     }
 
-    fn find_curve(&mut self, landscape: &Landscape, positive: bool, budget: &Budget) -> Result<Option<Curve>, Stop> {
-        let sign = |&(lower, upper): &(f64, f64)| upper <= 0.0 || (lower < 0.0 && self.random.bool());
+    fn find_curve(
+        &mut self,
+        landscape: &Landscape,
+        positive: bool,
+        budget: &Budget,
+    ) -> Result<Option<Curve>, Stop> {
+        let sign =
+            |&(lower, upper): &(f64, f64)| upper <= 0.0 || (lower < 0.0 && self.random.bool());
         let negative: Vec<bool> = landscape.bounds.iter().map(sign).collect();
-        let exponents = negative.iter().map(|_| self.random.i64(-SPREAD..=SPREAD)).collect();
-        let mut curve = Curve { exponents, negative };
+        let exponents = negative
+            .iter()
+            .map(|_| self.random.i64(-SPREAD..=SPREAD))
+            .collect();
+        let mut curve = Curve {
+            exponents,
+            negative,
+        };
         budget.spend(10 + curve.negative.len() as u64)?;
         for _ in 0..CORRECTIONS {
             let mut satisfied = true;
             'clauses: for clause in &landscape.clauses {
                 let mut corrections = Vec::new();
-                for (literal, (poly, relation)) in clause.iter().filter_map(|&l| Some((l, landscape.condition(l)?))) {
+                for (literal, (poly, relation)) in clause
+                    .iter()
+                    .filter_map(|&l| Some((l, landscape.condition(l)?)))
+                {
                     budget.spend(2 * poly.work())?;
                     let [minus, plus] = curve.leaders(poly);
                     let (good, bad) = match self.aim(literal, relation, positive) {
@@ -129,7 +176,9 @@ impl Subtropical {
                     }
                     corrections.extend(good.zip(bad));
                 }
-                let Some((good, bad)) = self.random.choice(corrections) else { return Ok(None) };
+                let Some((good, bad)) = self.random.choice(corrections) else {
+                    return Ok(None);
+                };
                 curve.turn(good.1, bad.1);
                 satisfied = false;
             }
@@ -141,14 +190,23 @@ impl Subtropical {
     }
 
     /// The first point of a curve at which the clauses hold.
-    fn follow(&self, curve: &Curve, clausal: &Clausal, positive: bool, budget: &Budget) -> Result<Option<Vec<Algebraic>>, Stop> {
+    fn follow(
+        &self,
+        curve: &Curve,
+        clausal: &Clausal,
+        positive: bool,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Algebraic>>, Stop> {
         'scales: for scale in (0..SCALES).map(|k| 1 << k) {
             let point = curve.point(scale, clausal.integer());
             'clauses: for clause in &clausal.clauses {
                 for &literal in clause {
-                    let Some(atom) = &clausal.atoms[literal.var().index()] else { continue };
+                    let Some(atom) = &clausal.atoms[literal.var().index()] else {
+                        continue;
+                    };
                     let relation = self.aim(literal, atom.comparison.into(), positive);
-                    if relation.admits(atom.poly.sign_at(&point, budget)?) == literal.is_positive() {
+                    if relation.admits(atom.poly.sign_at(&point, budget)?) == literal.is_positive()
+                    {
                         continue 'clauses;
                     }
                 }
@@ -162,7 +220,12 @@ impl Subtropical {
 
 /// Moves from a point where `poly` is negative to one where it is positive, a coordinate at a
 /// time. The coordinate that changes the sign has a root, and so it comes last in the guess.
-fn cross(poly: &Poly, mut point: Vec<Algebraic>, above: &[Algebraic], budget: &Budget) -> Result<Guess, Stop> {
+fn cross(
+    poly: &Poly,
+    mut point: Vec<Algebraic>,
+    above: &[Algebraic],
+    budget: &Budget,
+) -> Result<Guess, Stop> {
     for var in poly.variables() {
         point[var.index()] = above[var.index()].clone();
         if poly.sign_at(&point, budget)?.is_ge() {
@@ -173,8 +236,14 @@ fn cross(poly: &Poly, mut point: Vec<Algebraic>, above: &[Algebraic], budget: &B
 }
 
 fn guess(point: &[Algebraic], last: Option<Var>) -> Guess {
-    let values = point.iter().enumerate().filter_map(|(index, value)| Some((Var::new(index), value.as_rational()?.clone())));
+    let values = point
+        .iter()
+        .enumerate()
+        .filter_map(|(index, value)| Some((Var::new(index), value.as_rational()?.clone())));
     let mut values: Vec<_> = values.collect();
     values.sort_by_key(|pair| Some(pair.0) == last);
-    Guess { values, truths: Vec::new() }
+    Guess {
+        values,
+        truths: Vec::new(),
+    }
 }

@@ -30,7 +30,13 @@ impl Mcsat {
             },
         };
         self.conflicts += 1;
-        self.backtrack(falsified.iter().map(|l| self.trail.level_of(l.var())).max().unwrap_or(0));
+        self.backtrack(
+            falsified
+                .iter()
+                .map(|l| self.trail.level_of(l.var()))
+                .max()
+                .unwrap_or(0),
+        );
         if self.trail.level() == 0 {
             self.refuted = true;
             return Ok(());
@@ -41,11 +47,21 @@ impl Mcsat {
         for &var in &involved {
             self.seen[var.index()] = false;
             self.activity.bump(var);
-            unknowns.extend(self.atoms.get(var).into_iter().flat_map(|entry| &entry.variables));
+            unknowns.extend(
+                self.atoms
+                    .get(var)
+                    .into_iter()
+                    .flat_map(|entry| &entry.variables),
+            );
         }
         work += 3 * unknowns.len();
-        if tune!("ONCE", 0) == 1 { unknowns.sort_unstable(); unknowns.dedup(); }
-        unknowns.into_iter().for_each(|var| self.activity.bump(slot(var)));
+        if tune!("ONCE", 0) == 1 {
+            unknowns.sort_unstable();
+            unknowns.dedup();
+        }
+        unknowns
+            .into_iter()
+            .for_each(|var| self.activity.bump(slot(var)));
         self.activity.decay(tune!("DECAY", 950) as f64 / 1000.0);
         self.learn(learned);
         budget.spend(work as u64)
@@ -66,17 +82,30 @@ impl Mcsat {
         loop {
             for literal in incoming.drain(..) {
                 let var = literal.var();
-                if self.trail.level_of(var) > 0 && !std::mem::replace(&mut self.seen[var.index()], true) {
+                if self.trail.level_of(var) > 0
+                    && !std::mem::replace(&mut self.seen[var.index()], true)
+                {
                     open += usize::from(self.trail.level_of(var) == level);
                     involved.push(var);
                     learned.push(literal);
                 }
             }
-            let resolvable = |place: usize| match self.trail.reason(self.trail.literals[place].var()) {
-                Reason::Clause(index) if self.seen[self.trail.literals[place].var().index()] => Some((place, index)),
+            let resolvable = |place: usize| match self
+                .trail
+                .reason(self.trail.literals[place].var())
+            {
+                Reason::Clause(index) if self.seen[self.trail.literals[place].var().index()] => {
+                    Some((place, index))
+                }
                 _ => None,
             };
-            let Some((found, reason)) = (start..place).rev().take_while(|_| open > 1).find_map(resolvable) else { break };
+            let Some((found, reason)) = (start..place)
+                .rev()
+                .take_while(|_| open > 1)
+                .find_map(resolvable)
+            else {
+                break;
+            };
             (place, open) = (found, open - 1);
             incoming.extend_from_slice(&self.use_clause(reason)[1..]);
             self.seen[self.trail.literals[place].var().index()] = false;
@@ -88,17 +117,29 @@ impl Mcsat {
 
     /// Whether a literal below the last level follows at once from others in the clause.
     fn is_implied(&self, var: sat::Var) -> bool {
-        let Reason::Clause(index) = self.trail.reason(var) else { return false };
-        let known = |literal: &Lit| self.seen[literal.var().index()] || self.trail.level_of(literal.var()) == 0;
-        self.trail.level_of(var) < self.trail.level() && self.clauses[index as usize].literals[1..].iter().all(known)
+        let Reason::Clause(index) = self.trail.reason(var) else {
+            return false;
+        };
+        let known = |literal: &Lit| {
+            self.seen[literal.var().index()] || self.trail.level_of(literal.var()) == 0
+        };
+        self.trail.level_of(var) < self.trail.level()
+            && self.clauses[index as usize].literals[1..].iter().all(known)
     }
 
     fn learn(&mut self, mut literals: Vec<Lit>) {
         literals.sort_by_key(|literal| std::cmp::Reverse(self.trail.level_of(literal.var())));
         let (first, level) = (literals[0], self.trail.level());
-        let second_level = literals.get(1).map_or(0, |literal| self.trail.level_of(literal.var()));
-        let decided = self.trail.literals[self.trail.levels[level as usize - 1].literals].var().index();
-        let index = self.add_clause(Clause { literals, last_used: Some(self.conflicts) });
+        let second_level = literals
+            .get(1)
+            .map_or(0, |literal| self.trail.level_of(literal.var()));
+        let decided = self.trail.literals[self.trail.levels[level as usize - 1].literals]
+            .var()
+            .index();
+        let index = self.add_clause(Clause {
+            literals,
+            last_used: Some(self.conflicts),
+        });
         if second_level < level {
             self.backtrack(second_level);
             self.assign(first, Reason::Clause(index));
@@ -106,7 +147,9 @@ impl Mcsat {
             self.backtrack(level - 1);
             self.trail.push_level();
             self.assign(first, Reason::Decision);
-            if tune!("AGAIN", 1) == 1 { self.urgent.push(Var::new(decided)); }
+            if tune!("AGAIN", 1) == 1 {
+                self.urgent.push(Var::new(decided));
+            }
         }
     }
 }

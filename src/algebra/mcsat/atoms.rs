@@ -31,10 +31,26 @@ pub struct RootAtom {
 impl RootAtom {
     /// Where the atom does not have this truth value.
     fn excluded(&self, truth: bool, point: &[Algebraic], budget: &Budget) -> Result<Spans, Stop> {
-        let roots = self.poly.roots_at(self.var, point, budget)?.unwrap_or_default();
+        let roots = self
+            .poly
+            .roots_at(self.var, point, budget)?
+            .unwrap_or_default();
         Ok(match roots.get(self.index) {
-            Some(root) => line::excluded_around(root, if truth { self.relation } else { self.relation.negated() }),
-            None => truth.then_some(Span { from: Cut::Bottom, to: Cut::Top }).into_iter().collect(),
+            Some(root) => line::excluded_around(
+                root,
+                if truth {
+                    self.relation
+                } else {
+                    self.relation.negated()
+                },
+            ),
+            None => truth
+                .then_some(Span {
+                    from: Cut::Bottom,
+                    to: Cut::Top,
+                })
+                .into_iter()
+                .collect(),
         })
     }
 }
@@ -64,31 +80,63 @@ impl Entry {
             (_, Some(condition)) if !truth => (&condition.poly, Some(condition.relation)),
             (Meaning::Sign(atom), _) => {
                 let relation = Relation::from(atom.comparison);
-                (&atom.poly, Some(if truth { relation } else { relation.negated() }))
+                (
+                    &atom.poly,
+                    Some(if truth { relation } else { relation.negated() }),
+                )
             }
         }
     }
 
     /// The values of `var` at which the atom does not have this truth value.
-    pub fn excluded(&mut self, truth: bool, var: Var, point: &[Algebraic], budget: &Budget) -> Result<Cow<'_, Spans>, Stop> {
-        let spans = match (&self.constant_spans[usize::from(truth)], &*self.meaning, self.assertion(truth)) {
+    pub fn excluded(
+        &mut self,
+        truth: bool,
+        var: Var,
+        point: &[Algebraic],
+        budget: &Budget,
+    ) -> Result<Cow<'_, Spans>, Stop> {
+        let spans = match (
+            &self.constant_spans[usize::from(truth)],
+            &*self.meaning,
+            self.assertion(truth),
+        ) {
             (Some(_), ..) => None,
-            (None, _, (poly, Some(relation))) => Some(line::excluded(poly, relation, var, point, budget)?),
-            (None, Meaning::Root(root), _) if root.var == var => Some(root.excluded(truth, point, budget)?),
+            (None, _, (poly, Some(relation))) => {
+                Some(line::excluded(poly, relation, var, point, budget)?)
+            }
+            (None, Meaning::Root(root), _) if root.var == var => {
+                Some(root.excluded(truth, point, budget)?)
+            }
             (None, ..) => Some(Spans::new()),
         };
         if self.variables.len() > 1 {
             return Ok(Cow::Owned(spans.unwrap_or_default()));
         }
-        Ok(Cow::Borrowed(self.constant_spans[usize::from(truth)].get_or_insert_with(|| spans.unwrap_or_default())))
+        Ok(Cow::Borrowed(
+            self.constant_spans[usize::from(truth)]
+                .get_or_insert_with(|| spans.unwrap_or_default()),
+        ))
     }
 
     /// The truth value at a point, unless it is a root atom whose variable is not `last`.
-    pub fn evaluate(&mut self, last: Var, point: &[Algebraic], approximations: &[f64], budget: &Budget) -> Result<Option<bool>, Stop> {
+    pub fn evaluate(
+        &mut self,
+        last: Var,
+        point: &[Algebraic],
+        approximations: &[f64],
+        budget: &Budget,
+    ) -> Result<Option<bool>, Stop> {
         budget.spend(self.approximate.work())?;
         match &*self.meaning {
             Meaning::Sign(atom) => {
-                let integral = || atom.integer || self.variables.iter().all(|var| point[var.index()].is_integer());
+                let integral = || {
+                    atom.integer
+                        || self
+                            .variables
+                            .iter()
+                            .all(|var| point[var.index()].is_integer())
+                };
                 let sign = match self.approximate.sign(approximations, integral) {
                     Some(sign) => sign,
                     None => atom.poly.sign_at(point, budget)?,
@@ -97,7 +145,11 @@ impl Entry {
             }
             Meaning::Root(root) if root.var == last => {
                 let excluded = self.excluded(true, last, point, budget)?;
-                Ok(Some(!excluded.iter().any(|span| span.contains(&point[last.index()]))))
+                Ok(Some(
+                    !excluded
+                        .iter()
+                        .any(|span| span.contains(&point[last.index()])),
+                ))
             }
             Meaning::Root(_) => Ok(None),
         }
@@ -118,7 +170,13 @@ pub struct Atoms {
 
 impl Atoms {
     pub fn new(unknowns: usize) -> Atoms {
-        Atoms { entries: Vec::new(), missing: Vec::new(), occurrences: vec![Vec::new(); unknowns], variables: FxHashMap::default(), spare: Vec::new() }
+        Atoms {
+            entries: Vec::new(),
+            missing: Vec::new(),
+            occurrences: vec![Vec::new(); unknowns],
+            variables: FxHashMap::default(),
+            spare: Vec::new(),
+        }
     }
 
     pub fn get(&self, var: sat::Var) -> Option<&Entry> {
@@ -131,7 +189,11 @@ impl Atoms {
 
     /// The work of evaluating all atoms in floating point.
     pub fn work(&self) -> u64 {
-        self.entries.iter().flatten().map(|entry| entry.approximate.work()).sum()
+        self.entries
+            .iter()
+            .flatten()
+            .map(|entry| entry.approximate.work())
+            .sum()
     }
 
     pub fn find(&self, meaning: &Meaning) -> Option<sat::Var> {
@@ -147,11 +209,22 @@ impl Atoms {
         let length = self.entries.len().max(var.index() + 1);
         self.entries.resize_with(length, || None);
         self.missing.resize(length, 0);
-        self.missing[var.index()] = variables.iter().filter(|&&v| !trail.is_assigned(slot(v))).count() as u32;
-        variables.iter().for_each(|unknown| self.occurrences[unknown.index()].push(var));
+        self.missing[var.index()] = variables
+            .iter()
+            .filter(|&&v| !trail.is_assigned(slot(v)))
+            .count() as u32;
+        variables
+            .iter()
+            .for_each(|unknown| self.occurrences[unknown.index()].push(var));
         let meaning = Arc::new(meaning);
         self.variables.insert(Arc::clone(&meaning), var);
-        self.entries[var.index()] = Some(Box::new(Entry { meaning, variables, approximate, tightened, constant_spans: [None, None] }));
+        self.entries[var.index()] = Some(Box::new(Entry {
+            meaning,
+            variables,
+            approximate,
+            tightened,
+            constant_spans: [None, None],
+        }));
     }
 
     /// Forgets the atoms that are not needed, and keeps their Boolean variables for others.
@@ -164,6 +237,8 @@ impl Atoms {
                 self.spare.push(var);
             }
         }
-        self.occurrences.iter_mut().for_each(|atoms| atoms.retain(|&var| needed(var)));
+        self.occurrences
+            .iter_mut()
+            .for_each(|atoms| atoms.retain(|&var| needed(var)));
     }
 }

@@ -2,11 +2,11 @@
 
 use super::super::clausal::{Assignment, Clausal};
 use super::super::guess::Guess;
-use crate::budget::{Budget, Stop};
 use super::super::order;
 use super::atoms::Meaning;
 use super::trail::Reason;
 use super::{Mcsat, slot, tune};
+use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::poly::{Algebraic, Var};
 use crate::sat;
@@ -23,7 +23,11 @@ impl Mcsat {
         let order = order::by_degree(polys, self.unknowns.len());
         let step = 0.5f64.powf(1.0 / order.len() as f64);
         if tune!("BOOLFIRST", 0) == 1 {
-            for index in self.unknowns.len()..self.inputs { for _ in 0..3 { self.activity.bump(sat::Var::from_index(index)); } }
+            for index in self.unknowns.len()..self.inputs {
+                for _ in 0..3 {
+                    self.activity.bump(sat::Var::from_index(index));
+                }
+            }
         }
         for &var in order.iter().rev() {
             self.activity.bump(slot(var));
@@ -43,13 +47,19 @@ impl Mcsat {
             self.guided.push(var);
         }
         let work = self.patience + GUESS_WORK * self.atoms.work();
-        let result = self.search(self.conflicts + GUESS_CONFLICTS, &budget.uncapped().slice(work));
+        let result = self.search(
+            self.conflicts + GUESS_CONFLICTS,
+            &budget.uncapped().slice(work),
+        );
         self.guided.clear();
         match result {
             Ok(None) | Err(Stop::Work) => {
                 self.backtrack(0);
                 self.phases[..phases.len()].copy_from_slice(&phases);
-                point.into_iter().enumerate().for_each(|(index, value)| self.set_value(Var::new(index), value));
+                point
+                    .into_iter()
+                    .enumerate()
+                    .for_each(|(index, value)| self.set_value(Var::new(index), value));
                 Ok(None)
             }
             other => other,
@@ -66,15 +76,23 @@ impl Mcsat {
         }
         while let Some(var) = self.guided.pop() {
             if !self.trail.is_assigned(slot(var)) {
-                let value = self.unknowns[var.index()].domain.nearest(&self.point[var.index()]);
+                let value = self.unknowns[var.index()]
+                    .domain
+                    .nearest(&self.point[var.index()]);
                 self.set_value(var, value.expect("an empty domain is a conflict"));
                 self.assign_unknown(var);
                 return true;
             }
         }
-        let open = |var: sat::Var| !self.trail.is_assigned(var) && (var.index() < self.inputs || (tune!("LEARNED", 0) == 1 && self.atoms.get(var).is_some()))
-            && (tune!("ATOMS", 1) == 1 || self.atoms.get(var).is_none());
-        let Some(var) = self.activity.best(open) else { return false };
+        let open = |var: sat::Var| {
+            !self.trail.is_assigned(var)
+                && (var.index() < self.inputs
+                    || (tune!("LEARNED", 0) == 1 && self.atoms.get(var).is_some()))
+                && (tune!("ATOMS", 1) == 1 || self.atoms.get(var).is_none())
+        };
+        let Some(var) = self.activity.best(open) else {
+            return false;
+        };
         if var.index() < self.unknowns.len() {
             self.decide_unknown(Var::new(var.index()));
         } else {
@@ -86,8 +104,17 @@ impl Mcsat {
 
     fn phase(&self, var: sat::Var) -> bool {
         let saved = self.phases[var.index()];
-        let Some(entry) = self.atoms.get(var).filter(|_| tune!("PHASE", 0) == 1) else { return saved };
-        match (&*entry.meaning, entry.approximate.value(&self.approximations).0.partial_cmp(&0.0)) {
+        let Some(entry) = self.atoms.get(var).filter(|_| tune!("PHASE", 0) == 1) else {
+            return saved;
+        };
+        match (
+            &*entry.meaning,
+            entry
+                .approximate
+                .value(&self.approximations)
+                .0
+                .partial_cmp(&0.0),
+        ) {
             (Meaning::Sign(atom), Some(sign)) => atom.admits(sign),
             _ => saved,
         }
@@ -95,9 +122,17 @@ impl Mcsat {
 
     fn decide_unknown(&mut self, var: Var) {
         let (domain, last) = (&self.unknowns[var.index()].domain, &self.point[var.index()]);
-        let keep = match tune!("KEEP", 1) { 0 => false, 1 => last.as_rational().is_some(), _ => last.is_integer() };
+        let keep = match tune!("KEEP", 1) {
+            0 => false,
+            1 => last.as_rational().is_some(),
+            _ => last.is_integer(),
+        };
         if !keep || !domain.contains(last) {
-            let target = if tune!("NEAR", 0) == 1 { last.floor() } else { Rational::ZERO };
+            let target = if tune!("NEAR", 0) == 1 {
+                last.floor()
+            } else {
+                Rational::ZERO
+            };
             let value = domain.pick(&target).expect("an empty domain is a conflict");
             self.set_value(var, value);
         }
@@ -106,7 +141,10 @@ impl Mcsat {
 
     /// Gives up a conflict that is too costly to explain, and reshuffles its variables.
     pub(super) fn try_another_order(&mut self, var: Var) {
-        let atoms = self.unknowns[var.index()].excluded.iter().filter_map(|pair| self.atoms.get(pair.1.var()));
+        let atoms = self.unknowns[var.index()]
+            .excluded
+            .iter()
+            .filter_map(|pair| self.atoms.get(pair.1.var()));
         let mut variables: Vec<Var> = atoms.flat_map(|entry| entry.variables.clone()).collect();
         variables.sort_unstable();
         variables.dedup();

@@ -31,13 +31,18 @@ impl Mcsat {
     /// The clause, unless it takes too long to find.
     pub(super) fn explain(&mut self, var: Var, budget: &Budget) -> Result<Option<Vec<Lit>>, Stop> {
         let unknown = &self.unknowns[var.index()];
-        let equations = unknown.excluded.iter().map(|pair| pair.1).filter(|&l| self.assertion(l).1 == Some(Relation::Eq));
+        let equations = unknown
+            .excluded
+            .iter()
+            .map(|pair| pair.1)
+            .filter(|&l| self.assertion(l).1 == Some(Relation::Eq));
         let equation = equations.min_by_key(|&literal| self.assertion(literal).0.degree(var));
         let links = line::cover(&unknown.excluded, equation);
         let mut core: Vec<Lit> = links.iter().filter_map(|link| link.reason).collect();
         core.sort_unstable();
         core.dedup();
-        let region = match self.region(var, &links, &core, &budget.uncapped().slice(self.patience)) {
+        let region = match self.region(var, &links, &core, &budget.uncapped().slice(self.patience))
+        {
             Err(Stop::Work) => return Ok(None),
             other => other?,
         };
@@ -46,63 +51,112 @@ impl Mcsat {
             _ = budget.spend(6 * condition.poly.work());
             match condition.normalize(&self.integer) {
                 Normal::Constant(truth) => debug_assert!(truth),
-                Normal::Literal(atom, truth) => clause.push(!self.true_literal(Meaning::Sign(atom), truth)),
+                Normal::Literal(atom, truth) => {
+                    clause.push(!self.true_literal(Meaning::Sign(atom), truth))
+                }
             }
         }
-        clause.extend(region.roots.into_iter().map(|root| !self.true_literal(Meaning::Root(root), true)));
+        clause.extend(
+            region
+                .roots
+                .into_iter()
+                .map(|root| !self.true_literal(Meaning::Root(root), true)),
+        );
         Ok(Some(clause))
     }
 
     fn assertion(&self, literal: Lit) -> (&Poly, Option<Relation>) {
-        self.atoms.get(literal.var()).expect("only atoms exclude values").assertion(literal.is_positive())
+        self.atoms
+            .get(literal.var())
+            .expect("only atoms exclude values")
+            .assertion(literal.is_positive())
     }
 
     /// The literal for an atom that has this truth value at the present point.
     fn true_literal(&mut self, meaning: Meaning, truth: bool) -> Lit {
         let var = self.atoms.find(&meaning).unwrap_or_else(|| {
-            let var = self.atoms.spare.pop().unwrap_or_else(|| self.new_variable());
+            let var = self
+                .atoms
+                .spare
+                .pop()
+                .unwrap_or_else(|| self.new_variable());
             self.atoms.define(var, meaning, &self.trail);
-            let variables = self.atoms.get(var).into_iter().flat_map(|entry| &entry.variables);
-            let level = variables.map(|&unknown| self.trail.level_of(slot(unknown))).max();
-            self.trail.insert(var.literal(truth), level.expect("an atom has a variable"));
+            let variables = self
+                .atoms
+                .get(var)
+                .into_iter()
+                .flat_map(|entry| &entry.variables);
+            let level = variables
+                .map(|&unknown| self.trail.level_of(slot(unknown)))
+                .max();
+            self.trail
+                .insert(var.literal(truth), level.expect("an atom has a variable"));
             var
         });
-        assert!(self.trail.is_true(var.literal(truth)), "an explanation holds at the point");
+        assert!(
+            self.trail.is_true(var.literal(truth)),
+            "an explanation holds at the point"
+        );
         var.literal(truth)
     }
 
-    fn region(&mut self, var: Var, links: &[Link<Lit>], core: &[Lit], budget: &Budget) -> Result<Region, Stop> {
+    fn region(
+        &mut self,
+        var: Var,
+        links: &[Link<Lit>],
+        core: &[Lit],
+        budget: &Budget,
+    ) -> Result<Region, Stop> {
         let condition = |&literal: &Lit| {
             let (poly, relation) = self.assertion(literal);
-            Some(Condition { poly: poly.clone(), relation: relation? })
+            Some(Condition {
+                poly: poly.clone(),
+                relation: relation?,
+            })
         };
         let conditions: Option<Vec<Condition>> = core.iter().map(condition).collect();
         let real = links.iter().all(|link| link.reason.is_some());
-        let source = |link: &Link<Lit>| match link.reason.and_then(|l| Some(self.atoms.get(l.var())?.assertion(l.is_positive()))) {
+        let source = |link: &Link<Lit>| match link
+            .reason
+            .and_then(|l| Some(self.atoms.get(l.var())?.assertion(l.is_positive())))
+        {
             Some((poly, Some(_))) => Source::Poly(poly),
             Some((poly, None)) => Source::Root(poly),
             None => Source::Gap,
         };
-        let chain: Vec<(&Span, Source<'_>)> = links.iter().map(|link| (&link.span, source(link))).collect();
+        let chain: Vec<(&Span, Source<'_>)> = links
+            .iter()
+            .map(|link| (&link.span, source(link)))
+            .collect();
         let mut substitution = Substitution::new(var, &self.point, budget);
-        let mut solve = |a: &Condition, b| Ok(a.relation == Relation::Eq && substitution.solve(&a.poly, b)?);
+        let mut solve =
+            |a: &Condition, b| Ok(a.relation == Relation::Eq && substitution.solve(&a.poly, b)?);
         let direct = match conditions.as_deref().filter(|_| real) {
             Some([a, b]) => solve(a, b)? || solve(b, a)?,
             Some([only]) => substitution.vanish(only)?,
             _ => false,
         };
-        let low = |&literal: &Lit| self.assertion(literal).0.degree(var) as i64 <= tune!("SUBST", 2);
+        let low =
+            |&literal: &Lit| self.assertion(literal).0.degree(var) as i64 <= tune!("SUBST", 2);
         if direct || (core.iter().all(low) && substitution.follow(&chain)?) {
             let conditions = substitution.conditions;
-            return Ok(Region { conditions: self.factored(conditions, budget)?, roots: Vec::new() });
+            return Ok(Region {
+                conditions: self.factored(conditions, budget)?,
+                roots: Vec::new(),
+            });
         }
         let mut needs = Requirements::default();
-        self.projector.project_cover(&chain, var, &self.point, &mut needs, budget)?;
+        self.projector
+            .project_cover(&chain, var, &self.point, &mut needs, budget)?;
         self.cell(needs, budget)
     }
 
     /// Conditions on the factors that together imply those given.
-    fn factored(&self, conditions: Vec<Condition>, budget: &Budget) -> Result<Vec<Condition>, Stop> {
+    fn factored(
+        &self,
+        conditions: Vec<Condition>,
+        budget: &Budget,
+    ) -> Result<Vec<Condition>, Stop> {
         let mut result = Vec::new();
         for condition in conditions {
             let factors = match condition.poly.total_degree() as i64 >= tune!("FACTOR", 2) {
@@ -120,17 +174,36 @@ impl Mcsat {
             }
             if let Some(zero) = signed.iter().position(|entry| entry.0.is_eq()) {
                 let odd = |entry: &&(_, _, u32)| entry.2 % 2 == 1;
-                let simple = signed.iter().filter(|entry| entry.0.is_eq()).count() == 1 && signed[zero].2 % 2 == 1;
+                let simple = signed.iter().filter(|entry| entry.0.is_eq()).count() == 1
+                    && signed[zero].2 % 2 == 1;
                 if condition.relation == Relation::Eq || !simple || tune!("WEAKZ", 1) == 0 {
-                    result.push(Condition::sign(signed.swap_remove(zero).1, std::cmp::Ordering::Equal));
+                    result.push(Condition::sign(
+                        signed.swap_remove(zero).1,
+                        std::cmp::Ordering::Equal,
+                    ));
                     continue;
                 }
-                let flips = signed.iter().filter(odd).filter(|entry| entry.0.is_lt()).count() + usize::from(condition.poly.leading_sign().is_lt());
-                let relation = if flips % 2 == 1 { condition.relation.reversed() } else { condition.relation };
-                result.push(Condition { poly: signed.swap_remove(zero).1, relation });
+                let flips = signed
+                    .iter()
+                    .filter(odd)
+                    .filter(|entry| entry.0.is_lt())
+                    .count()
+                    + usize::from(condition.poly.leading_sign().is_lt());
+                let relation = if flips % 2 == 1 {
+                    condition.relation.reversed()
+                } else {
+                    condition.relation
+                };
+                result.push(Condition {
+                    poly: signed.swap_remove(zero).1,
+                    relation,
+                });
             }
             for (sign, poly, multiplicity) in signed {
-                let relation = match (multiplicity % 2 == 0 || condition.relation == Relation::Ne, weak) {
+                let relation = match (
+                    multiplicity % 2 == 0 || condition.relation == Relation::Ne,
+                    weak,
+                ) {
                     (true, true) => continue,
                     (true, false) => Relation::Ne,
                     (false, true) => super::super::atom::relation_of(sign.reverse()).negated(),
@@ -145,10 +218,20 @@ impl Mcsat {
     /// A cell around the present values on which the requirements hold.
     fn cell(&mut self, mut needs: Requirements, budget: &Budget) -> Result<Region, Stop> {
         let mut region = Region::default();
-        while let Some(var) = self.projector.highest(&needs, |var| self.trail.level_of(slot(var))) {
-            let extent = self.projector.extent(var, &self.point, &mut needs, budget)?;
-            self.projector.project_extent(&extent, var, &self.point, &mut needs, budget)?;
-            let sides = if extent.section { [Some(Relation::Eq), None] } else { [Some(Relation::Gt), Some(Relation::Lt)] };
+        while let Some(var) = self
+            .projector
+            .highest(&needs, |var| self.trail.level_of(slot(var)))
+        {
+            let extent = self
+                .projector
+                .extent(var, &self.point, &mut needs, budget)?;
+            self.projector
+                .project_extent(&extent, var, &self.point, &mut needs, budget)?;
+            let sides = if extent.section {
+                [Some(Relation::Eq), None]
+            } else {
+                [Some(Relation::Gt), Some(Relation::Lt)]
+            };
             for (boundary, relation) in [extent.lower, extent.upper].into_iter().zip(sides) {
                 if let (Some(boundary), Some(relation)) = (boundary, relation) {
                     self.describe(var, relation, &boundary, &mut region, budget)?;
@@ -160,17 +243,37 @@ impl Mcsat {
 
     /// Says that `var` is in a relation to a boundary. Up to degree two the signs of the factor
     /// and of its derivative do that, and unlike a root atom they act in any order.
-    fn describe(&self, var: Var, relation: Relation, boundary: &Boundary, region: &mut Region, budget: &Budget) -> Result<(), Stop> {
+    fn describe(
+        &self,
+        var: Var,
+        relation: Relation,
+        boundary: &Boundary,
+        region: &mut Region,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let poly = self.projector.poly(boundary.factor);
         let degree = poly.degree(var);
         if degree > 2 {
-            region.roots.push(RootAtom { var, relation, poly: Arc::clone(poly), index: boundary.index });
+            region.roots.push(RootAtom {
+                var,
+                relation,
+                poly: Arc::clone(poly),
+                index: boundary.index,
+            });
             return Ok(());
         }
-        let sign = if relation == Relation::Eq { std::cmp::Ordering::Equal } else { poly.sign_at(&self.point, budget)? };
-        region.conditions.push(Condition::sign(Poly::clone(poly), sign));
+        let sign = if relation == Relation::Eq {
+            std::cmp::Ordering::Equal
+        } else {
+            poly.sign_at(&self.point, budget)?
+        };
+        region
+            .conditions
+            .push(Condition::sign(Poly::clone(poly), sign));
         let slope = poly.derivative(var);
-        if degree == 2 && (sign.is_eq() || slope.derivative(var).sign_at(&self.point, budget)? == sign) {
+        if degree == 2
+            && (sign.is_eq() || slope.derivative(var).sign_at(&self.point, budget)? == sign)
+        {
             let sign = slope.sign_at(&self.point, budget)?;
             region.conditions.push(Condition::sign(slope, sign));
         }

@@ -19,12 +19,12 @@ mod trail;
 use super::clausal::{Assignment, Clausal};
 use super::line::{Domain, Span};
 use super::project::Projector;
+use super::tune;
 use crate::budget::{Budget, Stop};
 use crate::poly::{Algebraic, Var};
 use crate::sat::{self, Activity, Lit, Luby};
 use atoms::{Atoms, Meaning};
 use trail::{Reason, Trail};
-use super::tune;
 
 /// A numeric variable.
 struct Unknown {
@@ -72,8 +72,8 @@ pub struct Mcsat {
     /// Unknowns to decide before anything else.
     urgent: Vec<Var>,
     /// The unknowns of a guess that are still to be assigned, the next one last.
-guided: Vec<Var>,
-conflict: Option<Conflict>,
+    guided: Vec<Var>,
+    conflict: Option<Conflict>,
     refuted: bool,
     activity: Activity,
     phases: Vec<bool>,
@@ -93,7 +93,10 @@ conflict: Option<Conflict>,
 impl Mcsat {
     pub fn new(clausal: &Clausal, seed: u64) -> Mcsat {
         let integer = clausal.integer().to_vec();
-        let unknown = |&integer: &bool| Unknown { domain: Domain::new(integer), excluded: Vec::new() };
+        let unknown = |&integer: &bool| Unknown {
+            domain: Domain::new(integer),
+            excluded: Vec::new(),
+        };
         let count = integer.len();
         let mut search = Mcsat {
             unknowns: integer.iter().map(unknown).collect(),
@@ -107,7 +110,8 @@ impl Mcsat {
             to_evaluate: Vec::new(),
             to_restrict: Vec::new(),
             urgent: Vec::new(),
-            guided: Vec::new(), conflict: None,
+            guided: Vec::new(),
+            conflict: None,
             refuted: false,
             activity: Activity::new(),
             phases: Vec::new(),
@@ -125,11 +129,16 @@ impl Mcsat {
         for atom in &clausal.atoms {
             let var = search.new_variable();
             if let Some(atom) = atom {
-                search.atoms.define(var, Meaning::Sign(atom.clone()), &search.trail);
+                search
+                    .atoms
+                    .define(var, Meaning::Sign(atom.clone()), &search.trail);
             }
         }
         let shifted = |literal: &Lit| Lit::from_index(literal.index() + 2 * count);
-        clausal.clauses.iter().for_each(|clause| search.add_input(clause.iter().map(shifted).collect()));
+        clausal
+            .clauses
+            .iter()
+            .for_each(|clause| search.add_input(clause.iter().map(shifted).collect()));
         search.order_initially(clausal);
         search
     }
@@ -150,7 +159,10 @@ impl Mcsat {
             } else if !self.decide() {
                 let truth = |index| self.trail.is_true(sat::Var::from_index(index).positive());
                 let truths = (self.unknowns.len()..self.inputs).map(truth).collect();
-                return Ok(Some(Assignment { numbers: self.point.clone(), truths }));
+                return Ok(Some(Assignment {
+                    numbers: self.point.clone(),
+                    truths,
+                }));
             }
         }
         Ok(None)
@@ -172,15 +184,26 @@ impl Mcsat {
             [unit] if self.trail.is_false(unit) => self.refuted = true,
             [unit] if self.trail.is_true(unit) => {}
             [unit] => self.assign(unit, Reason::Decision),
-            _ => _ = self.add_clause(Clause { literals, last_used: None }),
+            _ => {
+                _ = self.add_clause(Clause {
+                    literals,
+                    last_used: None,
+                })
+            }
         }
     }
 
     fn add_clause(&mut self, clause: Clause) -> u32 {
         let index = self.clauses.len() as u32;
         if let [first, second, ..] = clause.literals[..] {
-            self.watches[first.index()].push(Watch { clause: index, blocker: second });
-            self.watches[second.index()].push(Watch { clause: index, blocker: first });
+            self.watches[first.index()].push(Watch {
+                clause: index,
+                blocker: second,
+            });
+            self.watches[second.index()].push(Watch {
+                clause: index,
+                blocker: first,
+            });
         }
         self.clauses.push(clause);
         index

@@ -45,14 +45,21 @@ impl Mcsat {
                 let start = self.trail.levels.last().map_or(0, |level| level.literals);
                 let decided = Var::new(self.trail.literals[start].var().index());
                 if let Some(entry) = self.atoms.get_mut(atom)
-                    && let Some(truth) = entry.evaluate(decided, &self.point, &self.approximations, budget)?
+                    && let Some(truth) =
+                        entry.evaluate(decided, &self.point, &self.approximations, budget)?
                 {
                     self.trail.push(atom.literal(truth), Reason::Evaluation);
                 }
                 self.to_evaluate.pop();
             } else if let Some(&literal) = self.trail.literals.get(self.trail.propagated) {
-                let occurrences = self.atoms.occurrences.get(literal.var().index()).map_or(0, Vec::len);
-                budget.spend(3 + self.watches[(!literal).index()].len() as u64 + occurrences as u64 / 3)?;
+                let occurrences = self
+                    .atoms
+                    .occurrences
+                    .get(literal.var().index())
+                    .map_or(0, Vec::len);
+                budget.spend(
+                    3 + self.watches[(!literal).index()].len() as u64 + occurrences as u64 / 3,
+                )?;
                 self.trail.propagated += 1;
                 self.visit_clauses(!literal);
             } else if let Some(&atom) = self.to_restrict.last() {
@@ -97,15 +104,27 @@ impl Mcsat {
     /// Takes from the one variable of an asserted atom that has no value what the atom excludes.
     fn restrict(&mut self, atom: sat::Var, budget: &Budget) -> Result<(), Stop> {
         let truth = self.trail.is_true(atom.positive());
-        let Some(entry) = self.atoms.get_mut(atom) else { return Ok(()) };
-        let Some(&var) = entry.variables.iter().find(|&&var| !self.trail.is_assigned(slot(var))) else { return Ok(()) };
+        let Some(entry) = self.atoms.get_mut(atom) else {
+            return Ok(());
+        };
+        let Some(&var) = entry
+            .variables
+            .iter()
+            .find(|&&var| !self.trail.is_assigned(slot(var)))
+        else {
+            return Ok(());
+        };
         budget.spend(15)?;
         let spans = entry.excluded(truth, var, &self.point, budget)?;
         let unknown = &mut self.unknowns[var.index()];
         if !spans.iter().any(|span| unknown.domain.meets(span)) {
             return Ok(());
         }
-        self.trail.restrictions.push(Restriction { var, domain: unknown.domain.clone(), excluded: unknown.excluded.len() });
+        self.trail.restrictions.push(Restriction {
+            var,
+            domain: unknown.domain.clone(),
+            excluded: unknown.excluded.len(),
+        });
         for span in spans.iter() {
             unknown.domain.remove(span);
             unknown.excluded.push((span.clone(), atom.literal(truth)));
@@ -123,15 +142,33 @@ impl Mcsat {
         if target >= self.trail.level() {
             return;
         }
-        for level in self.trail.levels.split_off(target as usize).into_iter().rev() {
-            for literal in self.trail.literals.split_off(level.literals).into_iter().chain(level.late) {
+        for level in self
+            .trail
+            .levels
+            .split_off(target as usize)
+            .into_iter()
+            .rev()
+        {
+            for literal in self
+                .trail
+                .literals
+                .split_off(level.literals)
+                .into_iter()
+                .chain(level.late)
+            {
                 let var = literal.var();
                 self.trail.unassign(literal);
                 self.phases[var.index()] = literal.is_positive();
                 if var.index() < self.inputs || tune!("LEARNED", 0) == 1 {
                     self.activity.insert(var);
                 }
-                for atom in self.atoms.occurrences.get(var.index()).into_iter().flatten() {
+                for atom in self
+                    .atoms
+                    .occurrences
+                    .get(var.index())
+                    .into_iter()
+                    .flatten()
+                {
                     self.atoms.missing[atom.index()] += 1;
                 }
             }

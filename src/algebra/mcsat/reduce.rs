@@ -5,7 +5,9 @@ use super::super::project::Projector;
 use super::{Mcsat, tune};
 use crate::budget::{Budget, Stop};
 
-pub fn restart_unit() -> u64 { tune!("RESTART", 32) as u64 }
+pub fn restart_unit() -> u64 {
+    tune!("RESTART", 32) as u64
+}
 /// The conflicts before the first reduction. Later ones are further apart.
 pub const REDUCTION_PERIOD: u64 = 500;
 
@@ -32,13 +34,26 @@ impl Mcsat {
         let mut needed = vec![false; self.phases.len()];
         self.watches.iter_mut().for_each(Vec::clear);
         for mut clause in std::mem::take(&mut self.clauses) {
-            let stale = clause.last_used.is_some_and(|time| time < since) && clause.literals.len() as i64 > tune!("SHORT", 2);
-            if !stale && !clause.literals.iter().any(|&literal| self.trail.is_true(literal)) {
-                clause.literals.retain(|&literal| !self.trail.is_false(literal));
-                clause.literals.iter().for_each(|literal| needed[literal.var().index()] = true);
+            let stale = clause.last_used.is_some_and(|time| time < since)
+                && clause.literals.len() as i64 > tune!("SHORT", 2);
+            if !stale
+                && !clause
+                    .literals
+                    .iter()
+                    .any(|&literal| self.trail.is_true(literal))
+            {
+                clause
+                    .literals
+                    .retain(|&literal| !self.trail.is_false(literal));
+                clause
+                    .literals
+                    .iter()
+                    .for_each(|literal| needed[literal.var().index()] = true);
                 self.add_clause(clause);
             }
         }
-        self.atoms.retain(|var| var.index() < self.inputs || needed[var.index()] || self.trail.is_assigned(var));
+        self.atoms.retain(|var| {
+            var.index() < self.inputs || needed[var.index()] || self.trail.is_assigned(var)
+        });
     }
 }

@@ -74,7 +74,11 @@ impl Trail {
     }
 
     pub fn push_level(&mut self) {
-        self.levels.push(Level { literals: self.literals.len(), restrictions: self.restrictions.len(), late: Vec::new() });
+        self.levels.push(Level {
+            literals: self.literals.len(),
+            restrictions: self.restrictions.len(),
+            late: Vec::new(),
+        });
     }
 
     pub fn push(&mut self, literal: Lit, reason: Reason) {
