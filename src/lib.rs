@@ -14,6 +14,7 @@ mod milp;
 mod number;
 #[cfg(feature = "cli")]
 mod paths;
+mod pending;
 mod poly;
 mod preprocess;
 mod prune;

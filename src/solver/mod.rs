@@ -2,9 +2,17 @@
 
 mod answer;
 mod context;
+mod decide;
+mod incremental;
+mod optimize;
 mod options;
+mod portfolio;
+mod question;
+mod roots;
+mod rota;
 mod small_range;
 
 pub use answer::{Answer, Bounds, Reason, Roots};
 pub use context::Context;
+pub use optimize::Strategy;
 pub use options::Options;

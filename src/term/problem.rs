@@ -128,6 +128,18 @@ pub enum Verdict {
     Undecided,
 }
 
+impl Verdict {
+    /// One word for the log.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Verdict::Model(_) => "model",
+            Verdict::Near(_) => "near",
+            Verdict::Conflict(_) => "conflict",
+            Verdict::Undecided => "undecided",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sense {
     Minimize,

@@ -81,4 +81,11 @@ impl Point {
             ..Point::default()
         }
     }
+
+    /// Adds the solution of a problem in other variables.
+    pub fn absorb(&mut self, other: Point) {
+        self.values.extend(other.values);
+        self.definitions.extend(other.definitions);
+        self.zeros.extend(other.zeros);
+    }
 }

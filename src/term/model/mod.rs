@@ -92,6 +92,15 @@ impl Model {
         Ok(true)
     }
 
+    /// The value of a term, if it has been evaluated to a truth value or a rational.
+    pub fn known_value(&self, term: TermId) -> Option<Value> {
+        match self.evaluated.get(&term)? {
+            Evaluated::Truth(truth) => Some(Value::Bool(*truth)),
+            Evaluated::Number(value) => Some(Value::Rational(value.clone())),
+            Evaluated::Residue(_) | Evaluated::Nothing => None,
+        }
+    }
+
     /// The value of a term, as exact as can be had.
     pub fn value(
         &mut self,

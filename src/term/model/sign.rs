@@ -12,8 +12,10 @@ use crate::term::{LinearForm, Node, Point, TermId, TermMap, Terms, Value};
 
 /// The precisions tried, in bits. The last bounds the time lost on a zero that cannot be proved.
 const PRECISIONS: [u32; 4] = [64, 160, 512, 2048];
-/// The work for the polynomial of an algebraic value, beyond which an enclosure has to do.
-const POLYNOMIAL_WORK: u64 = 3_000_000;
+/// The work for the polynomials of all algebraic values, and for each after that. Beyond it, an
+/// enclosure has to do.
+const POLYNOMIALS_WORK: u64 = 10_000_000;
+const POLYNOMIAL_WORK: u64 = 20_000;
 /// The size in bits of the rationals that an argument is tested against.
 const SIMPLE_BITS: usize = 12;
 
@@ -27,6 +29,7 @@ pub(super) struct Signs {
     /// Expanded sums that vanish, each scaled to have 1 on its last monomial, which is its key.
     echelon: TermMap<LinearForm>,
     expansions: TermMap<TermId>,
+    spent_on_polynomials: u64,
 }
 
 impl Signs {
@@ -115,10 +118,11 @@ impl Signs {
         residue: TermId,
         budget: &Budget,
     ) -> Decided<Value> {
-        match self
-            .fractions
-            .value(terms, point, residue, &budget.slice(POLYNOMIAL_WORK))
-        {
+        let allowance = POLYNOMIALS_WORK.saturating_sub(self.spent_on_polynomials);
+        let slice = budget.slice(POLYNOMIAL_WORK + allowance);
+        let exact = self.fractions.value(terms, point, residue, &slice);
+        self.spent_on_polynomials += slice.spent();
+        match exact {
             Ok(Some(exact)) => return Ok(Some(exact.into())),
             Ok(None) | Err(Stop::Work) => {}
             Err(stop) => return Err(stop),
