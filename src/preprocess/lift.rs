@@ -4,65 +4,39 @@
 //! each such term can take cuts off most branches at once (Kim, Somenzi and Jin, "Efficient
 //! term-ITE conversion for satisfiability modulo theories", 2009).
 
-use std::rc::Rc;
-
 use super::Ranges;
-use super::usage::Uses;
+use super::choices::Choices;
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::term::{Comparison, Node, Relation, TermId, TermMap, Terms};
 
-/// Larger sets of values are not kept.
-const MOST_VALUES: usize = 2048;
-/// Lifting may open this many comparisons for each term of the formula, and then stops.
-const GROWTH: usize = 40;
-/// Work for opening one comparison.
-const LIFT_WORK: u64 = 50;
-
-/// The values that a term can take, in increasing order; `None` if they are not few and known.
-type Values = Option<Rc<[Rational]>>;
+/// Lifting may make this many comparisons for each term of the formula, and then stops.
+const GROWTH: usize = 80;
+/// Work for making one comparison.
+const LIFT_WORK: u64 = 30;
 
 pub(super) struct Lifter {
-    /// The if-then-else terms into which comparisons move.
-    choices: TermMap<Values>,
+    pub choices: Choices,
     results: TermMap<TermId>,
     allowed: usize,
+}
+
+/// An atom as a disjunction of conjunctions of two formulas, each perhaps to be lifted in turn.
+struct Opened {
+    atom: TermId,
+    pairs: Vec<[TermId; 2]>,
+    /// Whether the pairs are those of a condition and of its negation.
+    is_choice: bool,
+    /// The number of formulas in `pairs` that have been lifted.
+    done: usize,
 }
 
 impl Lifter {
     pub fn new(size: usize) -> Lifter {
         Lifter {
-            choices: TermMap::default(),
+            choices: Choices::default(),
             results: TermMap::default(),
             allowed: GROWTH * size,
-        }
-    }
-
-    /// Notes an if-then-else, whose branches have been noted. One with branches that are not
-    /// numbers is lifted only if that leaves no use of it.
-    pub fn note_choice(
-        &mut self,
-        terms: &Terms,
-        choice: TermId,
-        branches: [TermId; 2],
-        uses: Uses,
-    ) {
-        if self.choices.contains_key(&choice) {
-            return;
-        }
-        let values = self
-            .values(terms, branches[0])
-            .zip(self.values(terms, branches[1]))
-            .and_then(|(a, b)| union(a, b));
-        if values.is_some() || !uses.computed {
-            self.choices.insert(choice, values);
-        }
-    }
-
-    fn values(&self, terms: &Terms, term: TermId) -> Values {
-        match &terms[term] {
-            Node::Number(value) => Some([value.clone()].into()),
-            _ => self.choices.get(&term)?.clone(),
         }
     }
 
@@ -74,155 +48,153 @@ impl Lifter {
         formula: TermId,
         budget: &Budget,
     ) -> Result<TermId, Stop> {
-        if let Some(result) = self.resolved(terms, ranges, formula) {
-            return Ok(result);
-        }
-        let mut stack = vec![formula];
-        while let Some(&top) = stack.last() {
-            let atom = terms.split_negation(top).0;
-            if self.results.contains_key(&atom) {
+        let mut stack = match self.resolve(terms, ranges, formula) {
+            Ok(result) => return Ok(result),
+            Err(atom) => vec![self.open(terms, atom, budget)?],
+        };
+        while let Some(top) = stack.last_mut() {
+            let Some(part) = top.pairs.as_flattened_mut().get_mut(top.done) else {
+                self.results.insert(top.atom, top.close(terms));
                 stack.pop();
                 continue;
-            }
-            budget.spend(LIFT_WORK)?;
-            let (parts, join) = self.open(terms, atom);
-            let done: Vec<_> = parts
-                .iter()
-                .filter_map(|&part| {
-                    self.resolved(terms, ranges, part).or_else(|| {
-                        stack.push(part);
-                        None
-                    })
-                })
-                .collect();
-            if done.len() == parts.len() {
-                self.allowed = self.allowed.saturating_sub(1);
-                self.results.insert(atom, join.apply(terms, &done));
+            };
+            match self.resolve(terms, ranges, *part) {
+                Ok(result) => (*part, top.done) = (result, top.done + 1),
+                Err(atom) => stack.push(self.open(terms, atom, budget)?),
             }
         }
-        Ok(self.resolved(terms, ranges, formula).unwrap_or(formula))
+        Ok(self.resolve(terms, ranges, formula).unwrap_or(formula))
     }
 
-    /// The result for an atom or its negation, unless it has yet to be opened.
-    fn resolved(&self, terms: &mut Terms, ranges: &Ranges, formula: TermId) -> Option<TermId> {
+    /// The result for a formula, or else the atom that must be opened first.
+    fn resolve(
+        &self,
+        terms: &mut Terms,
+        ranges: &Ranges,
+        formula: TermId,
+    ) -> Result<TermId, TermId> {
         let (atom, truth) = terms.split_negation(formula);
         let Node::Compare(comparison, term, ref limit) = terms[atom] else {
-            return Some(formula);
-        };
-        let absent = |values: &Values| {
-            values
-                .as_ref()
-                .is_some_and(|values| values.binary_search(limit).is_err())
+            return Ok(formula);
         };
         let result = if let Some(&result) = self.results.get(&atom) {
             result
-        } else if comparison == Comparison::Eq && self.choices.get(&term).is_some_and(absent) {
+        } else if comparison == Comparison::Eq && self.choices.lacks(terms, term, limit) {
             TermId::FALSE
         } else if let Some(decided) = ranges.decide(terms, atom) {
             decided.into()
         } else if self.allowed > 0 && self.can_open(terms, comparison, term) {
-            return None;
+            return Err(atom);
         } else {
-            return Some(formula);
+            return Ok(formula);
         };
-        Some(terms.signed(result, truth))
+        Ok(terms.signed(result, truth))
     }
 
     fn can_open(&self, terms: &Terms, comparison: Comparison, term: TermId) -> bool {
-        let is_finite = |term| self.choices.get(term).is_some_and(Option::is_some);
+        let is_finite = |(term, factor): &(TermId, Rational)| {
+            self.choices.values(*term).is_some() && !factor.is_zero()
+        };
         match &terms[term] {
             Node::Sum(form) => match &form.terms[..] {
-                [(only, factor)] => self.choices.contains_key(only) && !factor.is_zero(),
-                [(a, p), (b, q)] => {
-                    comparison == Comparison::Eq
-                        && is_finite(a)
-                        && is_finite(b)
-                        && !p.is_zero()
-                        && !q.is_zero()
-                }
+                [(only, factor)] => self.choices.contains(*only) && factor.is_positive(),
+                [a, b] => comparison == Comparison::Eq && is_finite(a) && is_finite(b),
                 _ => false,
             },
-            _ => self.choices.contains_key(&term),
+            _ => self.choices.contains(term),
         }
     }
 
-    /// The comparisons that an atom comes down to, and how they are joined.
-    fn open(&self, terms: &mut Terms, atom: TermId) -> (Vec<TermId>, Join) {
+    fn open(&mut self, terms: &mut Terms, atom: TermId, budget: &Budget) -> Result<Opened, Stop> {
         let Node::Compare(comparison, term, limit) = terms[atom].clone() else {
             unreachable!("only atoms are opened");
         };
         let relation = Relation::from(comparison);
-        match terms[term].clone() {
-            Node::Ite(condition, then, otherwise) => {
-                let branches =
-                    [then, otherwise].map(|branch| terms.bound(branch, relation, limit.clone()));
-                (branches.into(), Join::Choice(condition))
-            }
+        let (pairs, is_choice) = match terms[term].clone() {
             Node::Sum(form) => match &form.terms[..] {
-                [(a, p), (b, q)] => {
-                    let (first, second) = (
-                        self.values(terms, *a).unwrap_or_default(),
-                        self.values(terms, *b).unwrap_or_default(),
-                    );
-                    let mut pairs = Vec::new();
-                    for value in first.iter() {
-                        let partner = (&limit - p * value) / q;
-                        if second.binary_search(&partner).is_ok() {
-                            pairs.extend([
-                                terms.bound(*a, relation, value.clone()),
-                                terms.bound(*b, relation, partner),
-                            ]);
-                        }
-                    }
-                    (pairs, Join::AnyPair)
-                }
-                // The first coefficient of an atom is positive.
+                [first, second] => (self.equal_values(terms, first, second, &limit), false),
                 scaled => (
-                    vec![terms.bound(scaled[0].0, relation, limit / &scaled[0].1)],
-                    Join::Same,
+                    vec![[
+                        TermId::TRUE,
+                        terms.bound(scaled[0].0, relation, limit / &scaled[0].1),
+                    ]],
+                    false,
                 ),
             },
-            _ => unreachable!("only choices and their sums are opened"),
-        }
+            _ => self.cases(terms, term, relation, &limit, budget)?,
+        };
+        self.allowed = self.allowed.saturating_sub(pairs.len());
+        budget.spend(LIFT_WORK * pairs.len() as u64)?;
+        Ok(Opened {
+            atom,
+            pairs,
+            is_choice,
+            done: 0,
+        })
     }
-}
 
-enum Join {
-    Same,
-    Choice(TermId),
-    AnyPair,
-}
-
-impl Join {
-    fn apply(self, terms: &mut Terms, parts: &[TermId]) -> TermId {
-        match self {
-            Join::Same => parts[0],
-            Join::Choice(condition) => terms.ite(condition, parts[0], parts[1]),
-            Join::AnyPair => {
-                let pairs: Vec<_> = parts
-                    .chunks(2)
-                    .map(|pair| terms.and(pair.iter().copied()))
-                    .collect();
-                terms.or(pairs)
+    /// Each condition of the switch at `head`, with the comparison of its branch.
+    fn cases(
+        &mut self,
+        terms: &mut Terms,
+        head: TermId,
+        relation: Relation,
+        limit: &Rational,
+        budget: &Budget,
+    ) -> Result<(Vec<[TermId; 2]>, bool), Stop> {
+        let switch = self.choices.switch(terms, head);
+        budget.spend(2 * switch.cases.len() as u64)?;
+        self.allowed = self.allowed.saturating_sub(switch.cases.len() / 16);
+        let none = match &switch.keys {
+            // The selector's value says whether the default is taken.
+            Some(keys) if relation == Relation::Eq => keys.binary_search(limit).is_err().into(),
+            _ => switch.none,
+        };
+        let mut pairs = Vec::new();
+        for &(condition, branch) in switch.cases.iter().chain([&(none, switch.default)]) {
+            if condition != TermId::FALSE
+                && !(relation == Relation::Eq && self.choices.lacks(terms, branch, limit))
+            {
+                pairs.push([condition, terms.bound(branch, relation, limit.clone())]);
             }
         }
+        let is_choice = switch.cases.len() == 1 && pairs.len() == 2 && none == switch.none;
+        Ok((pairs, is_choice))
+    }
+
+    /// The ways in which `p·a + q·b = limit`.
+    fn equal_values(
+        &self,
+        terms: &mut Terms,
+        (a, p): &(TermId, Rational),
+        (b, q): &(TermId, Rational),
+        limit: &Rational,
+    ) -> Vec<[TermId; 2]> {
+        let mut pairs = Vec::new();
+        for value in self
+            .choices
+            .values(*a)
+            .into_iter()
+            .flat_map(|values| values.iter())
+        {
+            let partner = (limit - p * value) / q;
+            if !self.choices.lacks(terms, *b, &partner) {
+                pairs.push([
+                    terms.bound(*a, Relation::Eq, value.clone()),
+                    terms.bound(*b, Relation::Eq, partner),
+                ]);
+            }
+        }
+        pairs
     }
 }
 
-fn union(a: Rc<[Rational]>, b: Rc<[Rational]>) -> Values {
-    let (small, large) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-    if Rc::ptr_eq(&small, &large) {
-        return Some(large);
+impl Opened {
+    fn close(&self, terms: &mut Terms) -> TermId {
+        if let ([[condition, then], [_, otherwise]], true) = (&self.pairs[..], self.is_choice) {
+            return terms.ite(*condition, *then, *otherwise);
+        }
+        let conjunctions: Vec<_> = self.pairs.iter().map(|&pair| terms.and(pair)).collect();
+        terms.or(conjunctions)
     }
-    let mut values: Vec<_> = small
-        .iter()
-        .filter(|value| large.binary_search(value).is_err())
-        .cloned()
-        .collect();
-    if values.is_empty() {
-        return Some(large);
-    }
-    values.extend(large.iter().cloned());
-    values.sort();
-    (values.len() <= MOST_VALUES).then(|| values.into())
 }

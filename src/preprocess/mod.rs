@@ -3,6 +3,7 @@
 //! Each round reads the top-level conjuncts for bounds and for variables that can go, and then
 //! rewrites the formula once, bottom-up. A round takes linear time, and rounds are few.
 
+mod choices;
 mod components;
 mod equalities;
 mod lift;

@@ -2,11 +2,13 @@
 //!
 //! A conjunct is simplified by the conjuncts within it, never by itself, so no fact is lost.
 
+use super::choices::{Choice, factor};
 use super::equalities::is_worthwhile;
 use super::lift::Lifter;
 use super::{Ranges, Repair, Usage};
 use crate::budget::{Budget, Stop};
-use crate::term::{Node, Sort, TermId, TermMap, Terms};
+use crate::number::Rational;
+use crate::term::{Comparison, LinearForm, Node, Sort, TermId, TermMap, Terms};
 
 /// Breaking a cycle wastes the visits on it. After this many for each term, no more is replaced.
 const VISITS_PER_TERM: usize = 20;
@@ -116,23 +118,19 @@ impl<'a> Rewriter<'a> {
         }
     }
 
+    fn image(&self, term: TermId) -> TermId {
+        image_in(&self.states, term)
+    }
+
     /// The image of a term whose children, or whose replacement, are done.
     fn close(&mut self, term: TermId, budget: &Budget) -> Result<TermId, Stop> {
-        let states = &self.states;
-        let image_of = |term: TermId| match states[term.index()] {
-            State::Done(image) => image,
-            _ => unreachable!("children are closed first"),
-        };
-        let image = match self.replacements.get(&term).copied().map(image_of) {
+        let image = match self.replacements.get(&term).map(|&value| self.image(value)) {
             Some(value) if !self.terms.is_variable(term) => value,
             Some(value) if is_worthwhile(self.terms, self.usage, term, value) => {
                 self.repair.definitions.push((term, value));
                 value
             }
-            _ => {
-                let rebuilt = self.terms.rebuild(term, image_of);
-                self.simplify(term, rebuilt, budget)?
-            }
+            _ => self.simplify(term, budget)?,
         };
         let Some(&truth) = self.facts.get(&term) else {
             return Ok(image);
@@ -141,38 +139,78 @@ impl<'a> Rewriter<'a> {
         Ok(truth.into())
     }
 
-    fn simplify(
-        &mut self,
-        original: TermId,
-        term: TermId,
-        budget: &Budget,
-    ) -> Result<TermId, Stop> {
-        let node = &self.terms[original];
-        if term != original
-            && self.terms.is_partial(original)
-            && matches!(node, Node::Apply(..) | Node::Binary(..))
-            && node.is_nonlinear()
-        {
-            self.repair.definitions.push((original, term));
-        }
-        if let Node::Compare(..) = node {
-            if term == original
-                && self
-                    .facts
-                    .get(&term)
-                    .is_some_and(|&truth| self.ranges.rests_on(self.terms.signed(term, truth)))
-            {
-                return Ok(term);
-            }
-            return self.lifter.simplify(self.terms, &self.ranges, term, budget);
-        }
-        if let (Node::Ite(..), &Node::Ite(_, then, otherwise)) = (node, &self.terms[term])
+    fn simplify(&mut self, term: TermId, budget: &Budget) -> Result<TermId, Stop> {
+        if let Node::Ite(condition, then, otherwise) = self.terms[term]
             && self.terms.sort(term) != Sort::Bool
         {
-            self.ranges.note_choice(self.terms, term, [then, otherwise]);
-            self.lifter
-                .note_choice(self.terms, term, [then, otherwise], self.usage.of(original));
+            return Ok(self.choose(condition, [then, otherwise], self.usage.of(term).computed));
         }
-        Ok(term)
+        let image = self
+            .terms
+            .rebuild(term, |child| image_in(&self.states, child));
+        match self.terms[term].clone() {
+            Node::Compare(..) if image != term || !self.is_source_of_range(term) => {
+                return self
+                    .lifter
+                    .simplify(self.terms, &self.ranges, image, budget);
+            }
+            node @ (Node::Apply(..) | Node::Binary(..))
+                if image != term && node.is_nonlinear() && self.terms.is_partial(term) =>
+            {
+                self.repair.definitions.push((term, image));
+            }
+            _ => {}
+        }
+        Ok(image)
+    }
+
+    fn is_source_of_range(&mut self, atom: TermId) -> bool {
+        self.facts
+            .get(&atom)
+            .is_some_and(|&truth| self.ranges.rests_on(self.terms.signed(atom, truth)))
+    }
+
+    /// The image of a numeric if-then-else.
+    fn choose(&mut self, condition: TermId, branches: [TermId; 2], computed: bool) -> TermId {
+        let case = match &self.terms[condition] {
+            Node::Compare(Comparison::Eq, selector, key)
+                if !self.replacements.contains_key(&condition) =>
+            {
+                Some((self.image(*selector), key.clone()))
+            }
+            _ => None,
+        };
+        let (condition, branches) = (
+            self.image(condition),
+            branches.map(|branch| self.image(branch)),
+        );
+        let factored = computed
+            .then(|| factor(self.terms, &self.lifter.choices, branches))
+            .flatten();
+        let [then, otherwise] = factored.as_ref().map_or(branches, |factored| factored.2);
+        let choice = Choice {
+            condition,
+            then,
+            otherwise,
+            case,
+        };
+        let choice = self
+            .lifter
+            .choices
+            .build(self.terms, &mut self.ranges, choice, computed);
+        match factored {
+            Some((common, step, _)) => self.terms.sum(LinearForm::new(
+                [(common, Rational::ONE), (choice, step)],
+                Rational::ZERO,
+            )),
+            None => choice,
+        }
+    }
+}
+
+fn image_in(states: &[State], term: TermId) -> TermId {
+    match states[term.index()] {
+        State::Done(image) => image,
+        _ => unreachable!("children are closed first"),
     }
 }
