@@ -62,10 +62,63 @@ impl Encoder {
                 }
             });
         }
+        self.bound_choice(terms, application);
         for axiom in terms.axioms(application) {
             self.count_parents(terms, axiom);
             self.oblige(&[], axiom, true);
         }
+    }
+
+    /// Tells the simplex the range of a choice between numbers, which it would otherwise learn
+    /// only case by case.
+    fn bound_choice(&mut self, terms: &mut Terms, choice: TermId) {
+        let Some(range) = self.range(terms, choice) else {
+            return;
+        };
+        for (comparison, limit) in [Comparison::Ge, Comparison::Le].into_iter().zip(&range) {
+            let literal = self.need_bound(terms, choice, comparison, limit, true);
+            self.log.lemma(&[literal]);
+            self.sat.add_clause(&[literal]);
+        }
+    }
+
+    /// The least and greatest of the numbers between which `term` chooses, if it is that simple.
+    fn range(&mut self, terms: &Terms, term: TermId) -> Option<[Rational; 2]> {
+        let mut pending = vec![term];
+        while let Some(&top) = pending.last() {
+            let range = match terms[top] {
+                _ if self.ranges.contains_key(&top) => {
+                    pending.pop();
+                    continue;
+                }
+                Node::Number(ref value) => Some([value.clone(), value.clone()]),
+                Node::Ite(_, a, b) => match (self.ranges.get(&a), self.ranges.get(&b)) {
+                    (Some(Some([p, q])), Some(Some([r, s]))) => {
+                        Some([p.min(r).clone(), q.max(s).clone()])
+                    }
+                    (Some(_), Some(_)) => None,
+                    _ => {
+                        pending.extend([a, b]);
+                        continue;
+                    }
+                },
+                Node::Sum(ref form) if form.terms.len() == 1 => {
+                    let (inner, factor) = &form.terms[0];
+                    let Some(range) = self.ranges.get(inner) else {
+                        pending.push(*inner);
+                        continue;
+                    };
+                    range.clone().map(|range| {
+                        let mut range = range.map(|end| end * factor + &form.constant);
+                        range.sort();
+                        range
+                    })
+                }
+                _ => None,
+            };
+            self.ranges.insert(top, range);
+        }
+        self.ranges[&term].clone()
     }
 
     /// A literal that implies that a canonical inequality has the value `truth`.

@@ -12,9 +12,10 @@ mod model;
 pub(super) use model::Model;
 
 use super::linear::{Linear, Log};
+use crate::number::Rational;
 use crate::sat::{self, Lit};
 use crate::simplex::exact::Column;
-use crate::term::{Comparison, Node, TermId, Terms};
+use crate::term::{Comparison, Node, TermId, TermMap, Terms};
 use clauses::Obligation;
 
 /// What is known of a term.
@@ -42,6 +43,8 @@ pub(super) struct Encoder {
     obligations: Vec<Obligation>,
     /// Applications whose axioms are still to be asserted.
     unexplained: Vec<TermId>,
+    /// The ranges of the terms that choose among numbers.
+    ranges: TermMap<Option<[Rational; 2]>>,
 }
 
 impl Encoder {
@@ -59,6 +62,7 @@ impl Encoder {
             booleans: Vec::new(),
             obligations: Vec::new(),
             unexplained: Vec::new(),
+            ranges: TermMap::default(),
         };
         let truth = encoder.fresh_literal(TermId::TRUE);
         encoder.add_clause(&[truth]);

@@ -42,51 +42,68 @@ pub(super) struct Lattice {
 }
 
 impl Lattice {
-    /// Solves the equalities, or finds an integer form that they fix at a fraction.
+    /// Solves the equalities, or finds an integer form to split on: one that they fix at a
+    /// fraction, or one that tightens a bound.
     pub fn new(relaxation: &Relaxation, budget: &Budget) -> Result<Result<Lattice, Form>, Stop> {
         let simplex = &*relaxation.simplex;
         let columns = relaxation.connected();
-        let (mut equalities, mut inequalities): (Vec<_>, Vec<_>) = columns
-            .iter()
-            .partition(|&&column| simplex.bounds().is_fixed(column));
-        inequalities.retain(|&column| !simplex.bounds().is_free(column));
-        let mut lattice = Lattice {
-            parameters: Vec::new(),
-            motions: Vec::new(),
-            rows: FxHashMap::default(),
-            inequalities,
-        };
         budget.spend(2 * TERM_WORK * columns.len() as u64)?;
-        for (index, variable) in columns
+        let mut lattice = Lattice::unconstrained(relaxation, &columns);
+        let fixed = columns
             .into_iter()
-            .filter(|&column| !simplex.is_slack(column))
-            .enumerate()
-        {
-            lattice.parameters.push(Parameter {
-                integral: relaxation.is_integral(variable),
-                coordinate: vec![(variable, Rational::ONE)],
-                free: true,
-                occurrences: vec![index],
-            });
-            lattice
-                .motions
-                .push((variable, vec![(index, Rational::ONE)]));
-            lattice.rows.insert(variable, index);
-        }
-        equalities.sort_by_key(|&slack| simplex.definition(slack).len());
-        for slack in equalities {
-            if let Some(fixed) = lattice.solve(lattice.motion(relaxation, slack), budget)? {
-                let Parameter {
-                    integral,
-                    coordinate,
-                    ..
-                } = &mut lattice.parameters[fixed];
-                if *integral && !relaxation.evaluate(coordinate).is_integer() {
-                    return Ok(Err(std::mem::take(coordinate)));
+            .filter(|&column| simplex.bounds().is_fixed(column));
+        let (mut sums, variables): (Vec<_>, Vec<_>) =
+            fixed.partition(|&column| simplex.is_slack(column));
+        sums.sort_by_key(|&slack| simplex.definition(slack).len());
+        // Variables are often fixed by passing decisions. A split that is found without them
+        // serves for all their values.
+        for equalities in [sums, variables] {
+            for column in equalities {
+                if let Some(fixed) = lattice.solve(lattice.motion(relaxation, column), budget)? {
+                    let Parameter {
+                        integral,
+                        coordinate,
+                        ..
+                    } = &mut lattice.parameters[fixed];
+                    if *integral && !relaxation.evaluate(coordinate).is_integer() {
+                        return Ok(Err(std::mem::take(coordinate)));
+                    }
                 }
+            }
+            if let Some(form) = lattice.tightening(relaxation, budget)? {
+                return Ok(Err(form));
             }
         }
         Ok(Ok(lattice))
+    }
+
+    /// The lattice whose parameters are the variables among `columns`.
+    fn unconstrained(relaxation: &Relaxation, columns: &[Column]) -> Lattice {
+        let bounds = relaxation.simplex.bounds();
+        let variables = || {
+            columns
+                .iter()
+                .copied()
+                .filter(|&column| !relaxation.simplex.is_slack(column))
+                .enumerate()
+        };
+        let parameter = |(index, variable)| Parameter {
+            integral: relaxation.is_integral(variable),
+            coordinate: vec![(variable, Rational::ONE)],
+            free: true,
+            occurrences: vec![index],
+        };
+        let is_inequality = |column: &Column| !bounds.is_fixed(*column) && !bounds.is_free(*column);
+        Lattice {
+            parameters: variables().map(parameter).collect(),
+            motions: variables()
+                .map(|(index, variable)| (variable, vec![(index, Rational::ONE)]))
+                .collect(),
+            rows: variables()
+                .map(|(index, variable)| (variable, index))
+                .collect(),
+            inequalities: columns.iter().copied().filter(is_inequality).collect(),
+        }
     }
 
     pub fn constraints(&self) -> &[Column] {
@@ -177,24 +194,29 @@ impl Lattice {
 
     /// Finds a column that moves in steps, and now lies between a bound and the last step before
     /// it. Splitting on the returned count of steps tightens that bound.
-    pub fn tightening(&self, relaxation: &Relaxation) -> Option<Form> {
-        self.inequalities.iter().find_map(|&column| {
+    fn tightening(&self, relaxation: &Relaxation, budget: &Budget) -> Result<Option<Form>, Stop> {
+        for &column in &self.inequalities {
             let motion = self.motion(relaxation, column);
+            budget.spend(
+                TERM_WORK * (2 + motion.len() + relaxation.simplex.definition(column).len()) as u64,
+            )?;
             let step = motion
                 .iter()
                 .fold(Rational::ZERO, |step, term| step.gcd(&term.1));
             if step.is_one() && relaxation.is_integral(column)
                 || motion.iter().any(|term| !self.parameters[term.0].integral)
             {
-                return None;
+                continue;
             }
             let count = self.in_variables(
                 motion
                     .iter()
                     .map(|(index, factor)| (*index, factor / &step)),
             );
-            let steps = relaxation.evaluate(&count);
-            let value = relaxation.simplex.value(column);
+            let (steps, value) = (
+                relaxation.evaluate(&count),
+                relaxation.simplex.value(column),
+            );
             let beyond = |whole: Rational| {
                 let moved = &value + &(&(&DeltaRational::from(whole) - &steps) * &step);
                 relaxation
@@ -203,8 +225,11 @@ impl Lattice {
                     .violated(column, &moved)
                     .is_some()
             };
-            (beyond(steps.floor()) || beyond(steps.ceil())).then_some(count)
-        })
+            if beyond(steps.floor()) || beyond(steps.ceil()) {
+                return Ok(Some(count));
+            }
+        }
+        Ok(None)
     }
 
     fn in_variables(&self, form: impl Iterator<Item = (usize, Rational)>) -> Form {
@@ -311,7 +336,8 @@ impl Lattice {
 }
 
 impl Relaxation<'_> {
-    /// The fractional variables, and all that bounded slacks link to them but fixed variables.
+    /// The fractional variables, and all that bounded slacks link to them. No link goes through
+    /// a fixed variable.
     fn connected(&self) -> Vec<Column> {
         let bounds = self.simplex.bounds();
         let mut columns: Vec<Column> = self.fractional().collect();
@@ -326,7 +352,8 @@ impl Relaxation<'_> {
                 .copied()
                 .filter(|&slack| !bounds.is_free(slack));
             let variables = self.simplex.definition(column).iter().map(|term| term.0);
-            let linked = slacks.chain(variables.filter(|&variable| !bounds.is_fixed(variable)));
+            let passes = self.simplex.is_slack(column) || !bounds.is_fixed(column);
+            let linked = slacks.filter(|_| passes).chain(variables);
             columns.extend(linked.filter(|&column| seen.insert(column)));
         }
         columns.sort_unstable();

@@ -167,9 +167,7 @@ impl Integers {
             Some(Err(obstacle)) => return Ok(relaxation.split_on(&obstacle)),
             None => return Ok(None),
         };
-        if let Some(form) = lattice.tightening(relaxation) {
-            return Ok(relaxation.split_on(&form));
-        }
+
         self.equalities.next_round = round + 1 + self.equalities.runs / 8;
         let reduce = |budget: &Budget| {
             let widths = relaxation.widths(lattice.constraints(), budget)?;
