@@ -3,10 +3,12 @@
 //! docs/certificates.md specifies the format.
 
 mod proof;
+mod read;
 mod step;
 mod write;
 
 pub use proof::{Obligation, Proof};
+pub use read::{FormatError, Reader};
 pub use step::{Branch, Claim, Reason, Step, Summand, Witness};
 pub use write::Writer;
 

@@ -61,6 +61,8 @@ pub enum Step {
     Value(TermId, Witness),
     /// A term that vanishes at the solution.
     Zero(TermId),
+    /// The point of the next claim is taken on trust.
+    Trust,
     /// The answer to the problem's next check.
     Claim(Claim),
 }
@@ -72,6 +74,8 @@ pub enum Reason {
     Farkas(Vec<Rational>),
     /// The same, with products of hypotheses and squares, multiplied out.
     Products(Vec<Summand>),
+    /// The signs of this product and of its factors do not agree.
+    Signs(TermId),
     /// A tree of boxes in preorder, for enclosures with this many binary digits.
     Boxes {
         bits: u32,
@@ -131,4 +135,16 @@ pub enum Claim {
     /// The point is a solution; that the objective improves without limit is taken on trust.
     Unbounded,
     Unknown,
+}
+
+impl Claim {
+    pub fn status(&self) -> &'static str {
+        match self {
+            Claim::Sat => "sat",
+            Claim::Unsat => "unsat",
+            Claim::Optimal { .. } => "optimal",
+            Claim::Unbounded => "unbounded",
+            Claim::Unknown => "unknown",
+        }
+    }
 }

@@ -72,10 +72,7 @@ impl Line<'_> {
             Step::Schema(name, terms) => self.word("schema").word(name).terms(terms),
             Step::Value(term, witness) => self.word("value").term(*term).witness(witness),
             Step::Zero(term) => self.word("zero").term(*term),
-            Step::Claim(Claim::Sat) => self.word("claim sat"),
-            Step::Claim(Claim::Unsat) => self.word("claim unsat"),
-            Step::Claim(Claim::Unbounded) => self.word("claim unbounded"),
-            Step::Claim(Claim::Unknown) => self.word("claim unknown"),
+            Step::Trust => self.word("trust"),
             Step::Claim(Claim::Optimal {
                 reached,
                 bound,
@@ -87,6 +84,7 @@ impl Line<'_> {
                     .word(bound)
                     .word(end)
             }
+            Step::Claim(claim) => self.word("claim").word(claim.status()),
         }
     }
 
@@ -102,6 +100,7 @@ impl Line<'_> {
             Reason::Boxes { bits, tree } => tree
                 .iter()
                 .fold(self.word("boxes").word(bits), Line::branch),
+            Reason::Signs(product) => self.word("signs").term(*product),
             Reason::Trusted => self.word("trusted"),
         }
     }
