@@ -2,6 +2,8 @@
 //!
 //! Results go to standard output and all else to standard error, both through [`output`].
 
+mod certificate;
+mod check;
 mod competition;
 mod core;
 mod output;
@@ -52,6 +54,8 @@ enum Command {
     Solve(solve::Args),
     /// Enclose every solution of a system
     Roots(roots::Args),
+    /// Verify a certificate that `solve --certificate` wrote
+    Check(check::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(boxwood completions bash)")]
     Completions {
@@ -113,6 +117,7 @@ pub fn main() -> ExitCode {
     shared.start_logging();
     let result = match command {
         Command::Solve(args) => solve::run(args, &shared),
+        Command::Check(args) => check::run(args, &shared),
         Command::Roots(args) => roots::run(args, &shared),
         Command::Completions { shell } => completions(shell),
     };

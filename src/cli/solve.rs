@@ -5,6 +5,7 @@ use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use super::certificate::CertificateFile;
 use super::core::Core;
 use super::report::{Report, has_model};
 use super::supervisor::Supervisor;
@@ -39,6 +40,9 @@ pub(super) struct Args {
     /// After `unsat`, name the lines that conflict
     #[arg(long)]
     pub core: bool,
+    /// Write the evidence for the answer, for `boxwood check`
+    #[arg(long, value_name = "CERT")]
+    certificate: Option<PathBuf>,
 }
 
 impl Args {
@@ -47,7 +51,27 @@ impl Args {
         let mut options = shared.options(default);
         options.delta = self.delta.clone();
         options.gap = self.gap.clone().unwrap_or(options.gap);
+        options.certify = self.certificate.is_some();
         options
+    }
+
+    /// Starts the certificate, if one is asked for. A dialogue has no `text`.
+    pub fn start_certificate(
+        &self,
+        text: Option<&str>,
+    ) -> Result<Option<CertificateFile>, Failure> {
+        let Some(path) = &self.certificate else {
+            return Ok(None);
+        };
+        if path
+            .canonicalize()
+            .is_ok_and(|path| self.file.canonicalize().is_ok_and(|file| file == path))
+        {
+            return Err(Failure::Usage(
+                "the certificate would replace the problem".into(),
+            ));
+        }
+        CertificateFile::create(path, text).map(Some)
     }
 }
 
@@ -147,6 +171,7 @@ fn decide(
     let budget = supervisor.budget();
     // The process is about to end, which frees everything at once.
     let mut problem = ManuallyDrop::new(shared.read(&source, format, budget)?);
+    let mut certificate = args.start_certificate(Some(&source.text))?;
     let text = args.core.then_some(source.text);
     let options = args.options(shared, problem.undefined);
     let mut context = ManuallyDrop::new(Context::new(std::mem::take(&mut problem.terms), options));
@@ -158,6 +183,9 @@ fn decide(
         Some(objective) => context.optimize(objective, &[], budget),
         None => context.check(&[], budget),
     };
+    if let Some(certificate) = &mut certificate {
+        certificate.record(&mut context, &[], problem.objective, answer, budget);
+    }
     let style = Style::new(shared, Some(format));
     let core = text.filter(|_| answer == Answer::Unsat).map(|text| {
         supervisor.fall_back_on(move |reason| {
@@ -180,6 +208,7 @@ fn decide(
     let variables = problem.variables.iter().map(|variable| variable.term);
     let report = Report::new(&mut context, answer, problem.objective.is_some(), variables);
     supervisor.answer(&style.show(&Report { core, ..report }, cost.as_ref()))?;
+    certificate.map_or(Ok(()), CertificateFile::finish)?;
     Ok(if is_competition {
         competition::status(answer).1.into()
     } else {

@@ -1,9 +1,11 @@
 //! The solver: scopes, assumptions, optimisation, and the scheduling of the engines.
 
 mod answer;
+mod certify;
 mod context;
 mod decide;
 mod incremental;
+mod justify;
 mod optimize;
 mod options;
 mod portfolio;
@@ -13,6 +15,7 @@ mod rota;
 mod small_range;
 
 pub use answer::{Answer, Bounds, Reason, Roots};
+pub use certify::Certifier;
 pub use context::Context;
 pub use optimize::Strategy;
 pub use options::Options;

@@ -2,6 +2,7 @@
 
 use super::options::{PRINT_SUCCESS, PRODUCE_CORES, ScriptOptions, Setting};
 use crate::budget::Budget;
+use crate::cli::certificate::CertificateFile;
 use crate::cli::core::Core;
 use crate::cli::report::Report;
 use crate::formats::Statement;
@@ -78,6 +79,7 @@ pub(super) struct Interpreter {
     pub stack: Stack,
     pub checked: Option<Checked>,
     pub mode: Mode,
+    pub certificate: Option<CertificateFile>,
 }
 
 impl Interpreter {
@@ -88,6 +90,7 @@ impl Interpreter {
             options: ScriptOptions::default(),
             stack: Stack::default(),
             checked: None,
+            certificate: None,
             mode,
         }
     }
@@ -168,7 +171,16 @@ impl Interpreter {
                 self.context.reset();
                 self.stack = Stack::default();
             }
-            _ => *self = Interpreter::new(self.context.options().clone(), self.mode),
+            _ => self.reset(),
+        }
+    }
+
+    fn reset(&mut self) {
+        let fresh = Interpreter::new(self.context.options().clone(), self.mode);
+        let old = std::mem::replace(self, fresh);
+        // A certificate goes on, and knows the terms by their ids.
+        if old.certificate.is_some() {
+            (self.context.terms, self.certificate) = (old.context.terms, old.certificate);
         }
     }
 
@@ -241,6 +253,9 @@ impl Interpreter {
             Some(objective) => self.context.optimize(objective, &assumed, budget),
             None => self.context.check(&assumed, budget),
         };
+        if let Some(certificate) = &mut self.certificate {
+            certificate.record(&mut self.context, &assumed, objective, answer, budget);
+        }
         let core = (self.mode.finds_cores && answer == Answer::Unsat)
             .then(|| self.core_by_line(&assumptions, source, budget));
         let assumptions = assumptions.into_iter().map(Labelled::from).collect();

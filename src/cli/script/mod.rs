@@ -12,6 +12,7 @@ use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
 use self::interpreter::{Interpreter, Mode, Response};
+use super::certificate::CertificateFile;
 use super::shared::STDIN;
 use super::solve::{Args, Style};
 use super::supervisor::Supervisor;
@@ -45,7 +46,9 @@ pub(super) fn run(
     supervisor: &mut Supervisor,
 ) -> Result<ExitCode, Failure> {
     let mut session = Session::new(Some(source), args, shared, supervisor);
+    session.interpreter.certificate = args.start_certificate(Some(&source.text))?;
     session.run(&source.text, 1)?;
+    session.finish()?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -55,6 +58,7 @@ pub(super) fn converse(
     supervisor: &mut Supervisor,
 ) -> Result<ExitCode, Failure> {
     let mut session = Session::new(None, args, shared, supervisor);
+    session.interpreter.certificate = args.start_certificate(None)?;
     let mut dialogue = Dialogue::new(BufReader::with_capacity(READ_BYTES, io::stdin().lock()));
     while let Some((text, line)) = dialogue
         .receive()
@@ -66,6 +70,7 @@ pub(super) fn converse(
         }
         session.supervisor.wait();
     }
+    session.finish()?;
     Ok(if session.failed {
         ExitCode::FAILURE
     } else {
@@ -96,6 +101,13 @@ impl<'s> Session<'s> {
             overtime: None,
             failed: false,
         }
+    }
+
+    fn finish(&mut self) -> Result<(), Failure> {
+        self.interpreter
+            .certificate
+            .take()
+            .map_or(Ok(()), CertificateFile::finish)
     }
 
     fn is_dialogue(&self) -> bool {
