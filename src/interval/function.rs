@@ -38,7 +38,7 @@ pub enum Domain {
 
 impl Domain {
     /// The smallest interval around the domain.
-    fn hull(self) -> Interval {
+    pub fn hull(self) -> Interval {
         match self {
             Domain::Everywhere | Domain::NonzeroCosine => Interval::ENTIRE,
             Domain::Positive | Domain::NonNegative => Interval::NONNEGATIVE,

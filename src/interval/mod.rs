@@ -114,8 +114,14 @@ impl Interval {
         match (self.is_empty(), other.is_empty()) {
             (true, _) => other,
             (_, true) => self,
-            _ => Self::new(least(self.lo, other.lo), greatest(self.hi, other.hi)),
+            _ => self.join(other),
         }
+    }
+
+    /// The hull of two intervals that are not empty.
+    #[inline]
+    pub fn join(self, other: Self) -> Self {
+        Self::new(least(self.lo, other.lo), greatest(self.hi, other.hi))
     }
 
     /// The width, rounded to nearest: a guide, not a bound.
