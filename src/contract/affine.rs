@@ -10,7 +10,7 @@
 
 use super::curve::Band;
 use super::tape::{Op, Slot};
-use super::{Contraction, Contractor, Store, System};
+use super::{Contraction, Contractor, Infeasible, Store, System};
 use crate::interval::Interval;
 use crate::interval::cpu::vectorized;
 use crate::interval::lanes::{self, Block, LANES};
@@ -32,7 +32,11 @@ struct Form {
     norm: f64,
 }
 
-const NO_FORM: Form = Form { centre: 0.0, slack: f64::INFINITY, norm: 0.0 };
+const NO_FORM: Form = Form {
+    centre: 0.0,
+    slack: f64::INFINITY,
+    norm: 0.0,
+};
 
 /// Where a node's row is kept. It ends with the last block that can be nonzero.
 #[derive(Clone, Copy, Debug)]
@@ -69,8 +73,14 @@ impl AffineForms {
             let column = (!matches!(system.tape.op(node), Op::Sum(..))).then_some(columns);
             columns += usize::from(column.is_some());
             let mut blocks = column.map_or(0, |column| column / LANES + 1);
-            system.tape.for_each_operand(node, |a| blocks = blocks.max(places[a.index()].blocks));
-            places.push(Place { start, blocks, column });
+            system
+                .tape
+                .for_each_operand(node, |a| blocks = blocks.max(places[a.index()].blocks));
+            places.push(Place {
+                start,
+                blocks,
+                column,
+            });
             start += blocks;
         }
         (start <= MAX_BLOCKS).then(|| Self {
@@ -97,12 +107,45 @@ impl AffineForms {
     pub fn side(&self, system: &System, condition: usize) -> Option<(&[Block], Interval)> {
         let root = system.roots[condition];
         let Form { centre, slack, .. } = self.forms[root.index()];
-        slack.is_finite().then(|| (self.row(root), Interval::point(centre) + Interval::symmetric(slack)))
+        slack.is_finite().then(|| {
+            (
+                self.row(root),
+                Interval::point(centre) + Interval::symmetric(slack),
+            )
+        })
+    }
+
+    /// The rows of the active conditions that limit anything but a single variable.
+    pub fn rows<'a>(
+        &'a self,
+        system: &'a System,
+        store: &'a Store,
+    ) -> impl Iterator<Item = (usize, Row<'a>)> {
+        let open = system
+            .conditions()
+            .filter(|&c| store.active[c] && !system.is_bound(c));
+        open.filter_map(|condition| {
+            let (coefficients, rest) = self.side(system, condition)?;
+            let allowed = store.limits[condition].allowed();
+            (allowed != Interval::ENTIRE).then(|| {
+                (
+                    condition,
+                    Row {
+                        coefficients,
+                        range: allowed - rest,
+                    },
+                )
+            })
+        })
     }
 
     /// The values of a bounded variable when its column lies in `column`.
     pub fn variable_range(&self, variable: usize, column: Interval) -> Option<Interval> {
-        let Form { centre, slack, norm } = self.forms[variable];
+        let Form {
+            centre,
+            slack,
+            norm,
+        } = self.forms[variable];
         (slack.is_finite() && norm > 0.0).then(|| column * norm + Interval::point(centre))
     }
 
@@ -123,18 +166,32 @@ impl AffineForms {
             }
             let (form, place) = (forms[node.index()], places[node.index()]);
             centre += factor * form.centre;
-            slack += factor.magnitude() * (form.slack + epsilon * form.norm) + factor.width() * form.norm;
+            slack += factor.magnitude() * (form.slack + epsilon * form.norm)
+                + factor.width() * form.norm;
             lanes::add_scaled(target, factor.lo, &rows[place.start..][..place.blocks]);
         }
         let middle = centre.midpoint();
         let slack = (slack + (centre - middle).magnitude()) * ROUND_UP + UNDERFLOW;
         let norm = lanes::norm(target) * ROUND_UP;
-        if (slack + norm).is_finite() { Form { centre: middle, slack, norm } } else { NO_FORM }
+        if (slack + norm).is_finite() {
+            Form {
+                centre: middle,
+                slack,
+                norm,
+            }
+        } else {
+            NO_FORM
+        }
     }
 
     /// Gives a node the form `offset + parts`. A nonlinear node puts its slack into its column.
     #[inline(always)]
-    fn assign(&mut self, node: Slot, parts: impl ExactSizeIterator<Item = (Interval, Slot)>, offset: Interval) {
+    fn assign(
+        &mut self,
+        node: Slot,
+        parts: impl ExactSizeIterator<Item = (Interval, Slot)>,
+        offset: Interval,
+    ) {
         let place = self.places[node.index()];
         let (earlier, rest) = self.rows.split_at_mut(place.start);
         let row = &mut rest[..place.blocks];
@@ -160,9 +217,17 @@ impl AffineForms {
             _ if !radius.is_finite() => NO_FORM,
             Some(column) => {
                 row.as_flattened_mut()[column] = radius;
-                Form { centre, slack: 0.0, norm: radius }
+                Form {
+                    centre,
+                    slack: 0.0,
+                    norm: radius,
+                }
             }
-            None => Form { centre, slack: radius, norm: 0.0 },
+            None => Form {
+                centre,
+                slack: radius,
+                norm: 0.0,
+            },
         };
     }
 
@@ -183,16 +248,20 @@ impl AffineForms {
         let loose = (sizes + x.slack * s + y.slack * t) * ROUND_UP + 1e-9;
         // What the entries save by cancelling, in the sum and in the difference.
         let overlap = |sign: f64| {
-            let saved = |a: f64, b: f64| (a * s).abs() + (b * t).abs() - (a * s + sign * b * t).abs();
+            let saved =
+                |a: f64, b: f64| (a * s).abs() + (b * t).abs() - (a * s + sign * b * t).abs();
             saved(x.centre - p, y.centre - q) + lanes::sum_pairs(rows.0, rows.1, saved)
         };
-        let quarter_square = |sign: f64| 0.25 * (loose - overlap(sign)).min(2.0).powi(2) * rx * ry * ROUND_UP;
+        let quarter_square =
+            |sign: f64| 0.25 * (loose - overlap(sign)).min(2.0).powi(2) * rx * ry * ROUND_UP;
         Interval::new(-quarter_square(-1.0), quarter_square(1.0))
     }
 
     #[inline(always)]
     fn linearize(&mut self, system: &System, ranges: &[Interval], node: Slot) {
-        let (z, part) = (ranges[node.index()], |slope: f64, node: Slot| (Interval::point(slope), node));
+        let (z, part) = (ranges[node.index()], |slope: f64, node: Slot| {
+            (Interval::point(slope), node)
+        });
         self.forms[node.index()] = NO_FORM;
         match *system.tape.op(node) {
             Op::Variable => {}
@@ -208,7 +277,11 @@ impl AffineForms {
                 } else {
                     self.cross_term(a, x - p, p, b, y - q, q)
                 };
-                self.assign(node, [part(q, a), part(p, b)].into_iter(), cross - Interval::point(p) * q);
+                self.assign(
+                    node,
+                    [part(q, a), part(p, b)].into_iter(),
+                    cross - Interval::point(p) * q,
+                );
             }
             Op::Curve(curve, a) => {
                 if let Some(Band { slope, offset }) = curve.narrow_band(ranges[a.index()])
@@ -230,17 +303,25 @@ impl AffineForms {
         }
     }
 
+    /// On failure, gives the node that has no value.
     #[inline(always)]
-    fn sweep(&mut self, system: &System, store: &mut Store) -> Contraction {
+    fn sweep(&mut self, system: &System, store: &mut Store) -> Result<(), Slot> {
         for node in (0..system.tape.len()).map(Slot::new) {
-            store.refresh(system, node)?;
+            store.refresh(system, node).map_err(|_| node)?;
             self.linearize(system, &store.ranges, node);
-            store.work += 1 + 2 * system.tape.cost(node) + self.places[node.index()].blocks as u64 / 4;
-            let Form { centre, slack, norm } = self.forms[node.index()];
+            store.work +=
+                1 + 2 * system.tape.cost(node) + self.places[node.index()].blocks as u64 / 4;
+            let Form {
+                centre,
+                slack,
+                norm,
+            } = self.forms[node.index()];
             let bound = Interval::point(centre) + Interval::symmetric((norm + slack) * ROUND_UP);
             let old = store.ranges[node.index()];
             if !old.is_within(bound) {
-                store.replace(system, node, old.intersect(bound))?;
+                store
+                    .replace(system, node, old.intersect(bound))
+                    .map_err(|_| node)?;
             }
         }
         Ok(())
@@ -254,14 +335,22 @@ impl Contractor for AffineForms {
             #[inline(always)]
             || self.sweep(system, store),
         );
-        match swept {
-            // A pure store has an empty range only where an application is defined nowhere.
-            Err(_) => {
-                store.used.fill(true);
-                swept
-            }
-            Ok(()) => store.classify(system),
+        let Err(node) = swept else {
+            return store.classify(system);
+        };
+        // The node may be undefined, which only matters to a condition that holds it.
+        let holds = |&condition: &usize| {
+            system
+                .operations
+                .get(condition)
+                .binary_search(&node)
+                .is_ok()
+        };
+        match system.conditions().find(holds) {
+            Some(condition) => store.used[condition] = true,
+            None => store.used.fill(true),
         }
+        Err(Infeasible)
     }
 }
 
@@ -269,13 +358,20 @@ impl Contractor for AffineForms {
 impl AffineForms {
     /// Offers to `accept` the cuts that the columns' values `point` violate, each with the size of
     /// the violation relative to the row. Gives the work done.
-    pub fn separate(&mut self, system: &System, store: &Store, point: &[Block], mut accept: impl FnMut(Row, f64)) -> u64 {
+    pub fn separate(
+        &mut self,
+        system: &System,
+        store: &Store,
+        point: &[Block],
+        mut accept: impl FnMut(Row, f64),
+    ) -> u64 {
         let nodes = (0..system.tape.len()).map(Slot::new);
         vectorized(
             #[inline(always)]
             || {
                 for node in nodes.clone() {
-                    self.values[node.index()] = self.forms[node.index()].centre + lanes::dot(self.row(node), point);
+                    self.values[node.index()] =
+                        self.forms[node.index()].centre + lanes::dot(self.row(node), point);
                 }
             },
         );
@@ -283,14 +379,22 @@ impl AffineForms {
             let Some(Cut { parts, range }) = self.deepest_cut(system, &store.ranges, node) else {
                 continue;
             };
-            let parts = parts.into_iter().map(|(factor, node)| (Interval::point(factor), node));
+            let parts = parts
+                .into_iter()
+                .map(|(factor, node)| (Interval::point(factor), node));
             let tables = (&self.places[..], &self.forms[..], &self.rows[..]);
             let form = Self::combine(tables, parts, Interval::ZERO, &mut self.scratch);
             if form.slack.is_finite() {
                 let range = range - form.centre + Interval::symmetric(form.slack);
                 let value = lanes::dot(&self.scratch, point);
                 let depth = (value - range.nearest(value)).abs() / form.norm;
-                accept(Row { coefficients: &self.scratch, range }, depth);
+                accept(
+                    Row {
+                        coefficients: &self.scratch,
+                        range,
+                    },
+                    depth,
+                );
             }
         }
         (4 * system.tape.len() + self.rows.len() / 4) as u64
@@ -300,10 +404,16 @@ impl AffineForms {
     /// present values violate most.
     fn deepest_cut(&self, system: &System, ranges: &[Interval], node: Slot) -> Option<Cut> {
         let mut deepest = None;
-        let mut depth = 1e-6 * ranges[node.index()].width().min(self.forms[node.index()].norm);
+        let mut depth = 1e-6
+            * ranges[node.index()]
+                .width()
+                .min(self.forms[node.index()].norm);
         let mut consider = |(s, a): (f64, Slot), (t, b): (f64, Slot), range: Interval| {
             let parts = [(1.0, node), (-s, a), (-t, b)];
-            let value: f64 = parts.iter().map(|(factor, node)| factor * self.values[node.index()]).sum();
+            let value: f64 = parts
+                .iter()
+                .map(|(factor, node)| factor * self.values[node.index()])
+                .sum();
             let violation = (value - range.nearest(value)).abs();
             if violation > depth {
                 (depth, deepest) = (violation, Some(Cut { parts, range }));
@@ -311,7 +421,9 @@ impl AffineForms {
         };
         let unused = (0.0, node);
         match *system.tape.op(node) {
-            Op::Product(a, b) if ranges[a.index()].is_bounded() && ranges[b.index()].is_bounded() => {
+            Op::Product(a, b)
+                if ranges[a.index()].is_bounded() && ranges[b.index()].is_bounded() =>
+            {
                 let (x, y) = (ranges[a.index()], ranges[b.index()]);
                 for (p, q) in [(x.lo, y.lo), (x.lo, y.hi), (x.hi, y.lo), (x.hi, y.hi)] {
                     consider((q, a), (p, b), (x - p) * (y - q) - Interval::point(p) * q);
@@ -319,8 +431,14 @@ impl AffineForms {
             }
             Op::Curve(curve, a) => {
                 let x = ranges[a.index()];
-                let bands = [curve.tangent_band(x, self.values[a.index()]), curve.secant_band(x)];
-                bands.into_iter().flatten().for_each(|band| consider((band.slope, a), unused, band.offset));
+                let bands = [
+                    curve.tangent_band(x, self.values[a.index()]),
+                    curve.secant_band(x),
+                ];
+                bands
+                    .into_iter()
+                    .flatten()
+                    .for_each(|band| consider((band.slope, a), unused, band.offset));
             }
             _ => {}
         }

@@ -69,9 +69,18 @@ impl<'a> Compiler<'a> {
             return known;
         }
         let start = self.tape.summands.len() as u32;
-        self.tape.summands.extend(node.map(|node| Summand { coefficient, node }));
-        let constant = if node.is_some() { Interval::ZERO } else { coefficient };
-        self.share(Shared::Term(term), Op::Sum(constant, start, self.tape.summands.len() as u32))
+        self.tape
+            .summands
+            .extend(node.map(|node| Summand { coefficient, node }));
+        let constant = if node.is_some() {
+            Interval::ZERO
+        } else {
+            coefficient
+        };
+        self.share(
+            Shared::Term(term),
+            Op::Sum(constant, start, self.tape.summands.len() as u32),
+        )
     }
 
     fn share(&mut self, key: Shared, op: Op) -> Slot {
@@ -88,12 +97,13 @@ impl<'a> Compiler<'a> {
             Node::Number(ref value) => Scaled(Interval::around(value), None),
             Node::Pi => Scaled(Interval::PI, None),
             Node::Sum(ref form) => self.sum(form),
-            Node::Product(ref factors) => {
-                factors.iter().fold(Scaled(Interval::ONE, None), |product, &(factor, exponent)| {
+            Node::Product(ref factors) => factors.iter().fold(
+                Scaled(Interval::ONE, None),
+                |product, &(factor, exponent)| {
                     let power = self.natural_power(self.values[&factor], exponent);
                     self.multiply(product, power)
-                })
-            }
+                },
+            ),
             Node::Apply(function, a) => self.curve(Curve::Elementary(function), a),
             Node::Abs(a) => self.curve(Curve::Abs, a),
             Node::Floor(a) => self.curve(Curve::Floor, a),
@@ -126,14 +136,20 @@ impl<'a> Compiler<'a> {
                 self.tape.summands.pop();
                 Scaled(coefficient, Some(node))
             }
-            _ => plain(self.tape.push(Op::Sum(constant, start as u32, self.tape.summands.len() as u32))),
+            _ => plain(self.tape.push(Op::Sum(
+                constant,
+                start as u32,
+                self.tape.summands.len() as u32,
+            ))),
         }
     }
 
     fn multiply(&mut self, Scaled(p, a): Scaled, Scaled(q, b): Scaled) -> Scaled {
         let node = match (a, b) {
             (Some(a), Some(b)) if a == b => self.natural_power(plain(a), 2).1,
-            (Some(a), Some(b)) => Some(self.share(Shared::Product(a.min(b), a.max(b)), Op::Product(a, b))),
+            (Some(a), Some(b)) => {
+                Some(self.share(Shared::Product(a.min(b), a.max(b)), Op::Product(a, b)))
+            }
             _ => a.or(b),
         };
         Scaled(p * q, node)
@@ -142,12 +158,17 @@ impl<'a> Compiler<'a> {
     fn natural_power(&mut self, Scaled(coefficient, node): Scaled, exponent: u32) -> Scaled {
         let node = node.map(|node| {
             let (base, exponent) = match *self.tape.op(node) {
-                Op::Curve(Curve::Elementary(Function::Sqrt), a) if exponent.is_multiple_of(2) => (a, exponent / 2),
+                Op::Curve(Curve::Elementary(Function::Sqrt), a) if exponent.is_multiple_of(2) => {
+                    (a, exponent / 2)
+                }
                 _ => (node, exponent),
             };
             match exponent {
                 1 => base,
-                _ => self.share(Shared::Power(base, exponent), Op::Curve(Curve::Power(exponent), base)),
+                _ => self.share(
+                    Shared::Power(base, exponent),
+                    Op::Curve(Curve::Power(exponent), base),
+                ),
             }
         });
         Scaled(coefficient.powi(exponent), node)
@@ -190,7 +211,9 @@ impl<'a> Compiler<'a> {
 
     fn surface(&mut self, surface: Surface, a: TermId, b: TermId) -> Scaled {
         match (self.constant(a), self.constant(b)) {
-            (Some(x), Some(y)) if surface.is_continuous(x, y) => Scaled(surface.enclose(x, y), None),
+            (Some(x), Some(y)) if surface.is_continuous(x, y) => {
+                Scaled(surface.enclose(x, y), None)
+            }
             _ => {
                 let op = Op::Surface(surface, self.node(a), self.node(b));
                 plain(self.tape.push(op))

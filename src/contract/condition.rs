@@ -9,19 +9,28 @@ use crate::term::Relation;
 pub struct Limit {
     pub relation: Relation,
     /// The bound itself if it is a double, else the two neighbouring doubles.
-    bound: Interval,
+    pub bound: Interval,
 }
 
 impl Limit {
     /// The limit that every value keeps.
-    pub const NONE: Limit = Limit { relation: Relation::Le, bound: Interval::point(f64::INFINITY) };
+    pub const NONE: Limit = Limit {
+        relation: Relation::Le,
+        bound: Interval::point(f64::INFINITY),
+    };
 
     pub fn new(relation: Relation, bound: &Rational) -> Self {
-        Self { relation, bound: Interval::around(bound) }
+        Self {
+            relation,
+            bound: Interval::around(bound),
+        }
     }
 
     pub fn at_most(bound: f64) -> Self {
-        Self { relation: Relation::Le, bound: Interval::point(bound) }
+        Self {
+            relation: Relation::Le,
+            bound: Interval::point(bound),
+        }
     }
 
     /// The bound to the nearest double or two, as a guide.

@@ -123,13 +123,20 @@ impl Curve {
     pub fn secant_band(self, x: Interval) -> Option<Band> {
         let x = self.span(x)?;
         let value = |at: f64| self.enclose(Interval::point(at)).lo;
-        self.band(x, x.midpoint(), Some((value(x.hi) - value(x.lo)) / x.width()))
+        self.band(
+            x,
+            x.midpoint(),
+            Some((value(x.hi) - value(x.lo)) / x.width()),
+        )
     }
 
     /// The band on the span `x` with the given slope, else with that of the tangent at `touch`.
     fn band(self, x: Interval, touch: f64, slope: Option<f64>) -> Option<Band> {
         if self == Curve::Floor {
-            return Some(Band { slope: 1.0, offset: Interval::new(-1.0, 0.0) });
+            return Some(Band {
+                slope: 1.0,
+                offset: Interval::new(-1.0, 0.0),
+            });
         }
         let at = Interval::point(touch);
         let value = self.enclose(at);
@@ -148,7 +155,10 @@ impl Curve {
                 // Each half is convex or concave, and the mirror image of a tangent is a tangent.
                 let half = Interval::new(0.0, x.magnitude()) * touch.signum();
                 let side = value - at * slope + (tangent - slope) * (half - touch);
-                ends().hull(side).hull(-side)
+                let other = x.intersect(-half);
+                ends()
+                    .hull(side)
+                    .hull((-side).intersect(self.enclose(other) - other * slope))
             }
             Curve::Elementary(function) => {
                 let image = function.enclose(x);
@@ -191,7 +201,13 @@ impl Surface {
             Surface::Power => (a.narrow_base(b, z), b.narrow_exponent(a, z)),
             Surface::Angle => Interval::narrow_atan2(a, b, z),
             Surface::Min => {
-                let allowed = |other: Interval| if other.lo > z.hi { z } else { Interval::at_least(z.lo) };
+                let allowed = |other: Interval| {
+                    if other.lo > z.hi {
+                        z
+                    } else {
+                        Interval::at_least(z.lo)
+                    }
+                };
                 (a.intersect(allowed(b)), b.intersect(allowed(a)))
             }
             Surface::Max => {

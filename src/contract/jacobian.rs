@@ -29,13 +29,26 @@ impl Jacobian {
 
     /// The variables of a condition, each with the derivative by it.
     #[inline]
-    pub fn row<'a>(&'a self, system: &'a System, condition: usize) -> impl Iterator<Item = (usize, Interval)> + Clone + 'a {
+    pub fn row<'a>(
+        &'a self,
+        system: &'a System,
+        condition: usize,
+    ) -> impl Iterator<Item = (usize, Interval)> + Clone + 'a {
         let entries = &self.entries[system.variables.span(condition)];
-        system.variables(condition).iter().copied().zip(entries.iter().copied())
+        system
+            .variables(condition)
+            .iter()
+            .copied()
+            .zip(entries.iter().copied())
     }
 
     /// Computes the rows of the given conditions.
-    pub fn compute(&mut self, system: &System, store: &mut Store, conditions: impl IntoIterator<Item = usize>) {
+    pub fn compute(
+        &mut self,
+        system: &System,
+        store: &mut Store,
+        conditions: impl IntoIterator<Item = usize>,
+    ) {
         self.round += 1;
         for condition in conditions {
             self.adjoints[system.roots[condition].index()] = Interval::ONE;
@@ -53,7 +66,11 @@ impl Jacobian {
     /// Computes the rows of the active conditions.
     pub fn compute_active(&mut self, system: &System, store: &mut Store) {
         let active = std::mem::take(&mut store.active);
-        self.compute(system, store, system.conditions().filter(|&condition| active[condition]));
+        self.compute(
+            system,
+            store,
+            system.conditions().filter(|&condition| active[condition]),
+        );
         store.active = active;
     }
 

@@ -39,7 +39,9 @@ impl Matrix {
     fn two_rows(&mut self, a: usize, b: usize) -> [&mut [Block]; 2] {
         let span = |row: usize| row * self.stride..(row + 1) * self.stride;
         self.work += 2 + self.stride;
-        self.blocks.get_disjoint_mut([span(a), span(b)]).expect("the rows differ")
+        self.blocks
+            .get_disjoint_mut([span(a), span(b)])
+            .expect("the rows differ")
     }
 
     /// Subtracts from each of `targets` the multiple of row `pivot` that clears its `column`.
@@ -65,7 +67,11 @@ impl Matrix {
     pub fn solve(&mut self) -> bool {
         for column in 0..self.rows {
             let size = |row: usize| self[(row, column)].abs();
-            let best = (column..self.rows).fold(column, |best, row| if size(row) > size(best) { row } else { best });
+            let best =
+                (column..self.rows).fold(
+                    column,
+                    |best, row| if size(row) > size(best) { row } else { best },
+                );
             if !size(best).is_normal() {
                 return false;
             }
@@ -77,10 +83,16 @@ impl Matrix {
         }
         for column in (0..self.rows).rev() {
             let inverse = 1.0 / self[(column, column)];
-            lanes::scale(&mut self.blocks[column * self.stride..][..self.stride], inverse);
+            lanes::scale(
+                &mut self.blocks[column * self.stride..][..self.stride],
+                inverse,
+            );
             self.eliminate(column, column, 0..column);
         }
-        self.blocks.as_flattened().iter().all(|entry| entry.is_finite())
+        self.blocks
+            .as_flattened()
+            .iter()
+            .all(|entry| entry.is_finite())
     }
 }
 

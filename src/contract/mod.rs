@@ -1,6 +1,6 @@
 //! Contractors: operations that shrink a box without losing a solution.
 //!
-//! A [`System`] is a conjunction compiled into a [`Tape`]. A [`Store`] holds one box, with a range
+//! A [`System`] is a conjunction compiled into a tape of operations. A [`Store`] holds one box, with a range
 //! for every node of the tape. A [`Contractor`] narrows a store, and notes in it which conditions
 //! it relied on, so that a refutation can name its causes. After the first box, none allocates.
 //!
@@ -11,6 +11,7 @@ mod affine;
 mod compile;
 mod condition;
 mod curve;
+mod elimination;
 mod jacobian;
 mod matrix;
 mod monotonicity;
@@ -25,16 +26,16 @@ mod tape;
 pub use adaptive::Adaptive;
 pub use affine::{AffineForms, Row};
 pub use condition::Limit;
+pub use elimination::Elimination;
 pub use jacobian::Jacobian;
 pub use matrix::Matrix;
 pub use monotonicity::Monotonicity;
 pub use newton::Newton;
 pub use propagation::Propagation;
 pub use queue::WorkQueue;
-pub use shaving::Shaving;
+pub use shaving::{Shaving, mean_loss};
 pub use store::Store;
 pub use system::System;
-pub use tape::Tape;
 
 /// The box holds no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,24 +48,10 @@ pub trait Contractor {
     fn contract(&mut self, system: &System, store: &mut Store) -> Contraction;
 }
 
-/// One contractor and then another.
-impl<A: Contractor, B: Contractor> Contractor for (A, B) {
-    fn contract(&mut self, system: &System, store: &mut Store) -> Contraction {
-        self.0.contract(system, store)?;
-        self.1.contract(system, store)
-    }
-}
-
 /// A contractor that suits only some systems.
 impl<C: Contractor> Contractor for Option<C> {
     fn contract(&mut self, system: &System, store: &mut Store) -> Contraction {
-        self.as_mut().map_or(Ok(()), |inner| inner.contract(system, store))
-    }
-}
-
-/// A contractor that is lent.
-impl<C: Contractor> Contractor for &mut C {
-    fn contract(&mut self, system: &System, store: &mut Store) -> Contraction {
-        C::contract(self, system, store)
+        self.as_mut()
+            .map_or(Ok(()), |inner| inner.contract(system, store))
     }
 }

@@ -28,7 +28,12 @@ impl Monotonicity {
 
     /// Whether some variable is free of equations, so that there is anything to gain.
     pub fn suits(system: &System) -> bool {
-        let is_free = |variable| !system.watchers(variable).iter().any(|&c| system.is_equation(c));
+        let is_free = |variable| {
+            !system
+                .watchers(variable)
+                .iter()
+                .any(|&c| system.is_equation(c))
+        };
         (0..system.dimension()).any(is_free)
     }
 
@@ -40,19 +45,27 @@ impl Monotonicity {
             let (limit, value) = (store.limits[condition], store.value(system, condition));
             let one_sided = !matches!(limit.relation, Relation::Eq | Relation::Ne);
             // A bound that the box overlaps only by rounding is kept by the sliver below.
-            let is_kept = one_sided && system.is_bound(condition) && value.is_within(limit.allowed());
+            let is_kept =
+                one_sided && system.is_bound(condition) && value.is_within(limit.allowed());
             if !is_objective && (!store.active[condition] || is_kept) {
                 continue;
             }
             if one_sided && store.is_continuous(system, condition) {
                 self.concerned.push(condition);
             } else {
-                system.variables(condition).iter().for_each(|&v| self.freedom[v] = [false; 2]);
+                system
+                    .variables(condition)
+                    .iter()
+                    .for_each(|&v| self.freedom[v] = [false; 2]);
             }
         }
-        self.jacobian.compute(system, store, self.concerned.iter().copied());
+        self.jacobian
+            .compute(system, store, self.concerned.iter().copied());
         for &condition in &self.concerned {
-            let wants_less = matches!(store.limits[condition].relation, Relation::Le | Relation::Lt);
+            let wants_less = matches!(
+                store.limits[condition].relation,
+                Relation::Le | Relation::Lt
+            );
             for (variable, slope) in self.jacobian.row(system, condition) {
                 let harm = if wants_less { slope } else { -slope };
                 self.freedom[variable][0] &= harm.lo >= 0.0;

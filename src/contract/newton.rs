@@ -41,7 +41,10 @@ impl Newton {
             return None;
         }
         let mut positions = vec![None; system.dimension()];
-        variables.iter().enumerate().for_each(|(position, &v)| positions[v] = Some(position));
+        variables
+            .iter()
+            .enumerate()
+            .for_each(|(position, &v)| positions[v] = Some(position));
         Some(Self {
             residuals: vec![Interval::ZERO; equations.len()],
             row: vec![Interval::ZERO; equations.len()],
@@ -58,8 +61,13 @@ impl Newton {
 
     /// The subsystem of all equations in all real variables.
     pub fn for_all_equations(system: &System) -> Option<Self> {
-        let equations = system.conditions().filter(|&c| system.is_equation(c)).collect();
-        let reals = (0..system.dimension()).filter(|&v| !system.integral[v]).collect();
+        let equations = system
+            .conditions()
+            .filter(|&c| system.is_equation(c))
+            .collect();
+        let reals = (0..system.dimension())
+            .filter(|&v| !system.integral[v])
+            .collect();
         Self::new(system, equations, reals)
     }
 
@@ -76,14 +84,21 @@ impl Newton {
         domains.clone_into(&mut self.domains);
         domains.clone_into(&mut self.centre);
         self.scratch.evaluate(system, domains.iter().copied());
-        if !self.equations.iter().all(|&c| self.scratch.is_continuous(system, c)) {
+        if !self
+            .equations
+            .iter()
+            .all(|&c| self.scratch.is_continuous(system, c))
+        {
             return false;
         }
-        self.jacobian.compute(system, &mut self.scratch, self.equations.iter().copied());
-        self.variables.iter().for_each(|&v| self.centre[v] = Interval::point(domains[v].midpoint()));
+        self.jacobian
+            .compute(system, &mut self.scratch, self.equations.iter().copied());
+        self.variables
+            .iter()
+            .for_each(|&v| self.centre[v] = Interval::point(domains[v].midpoint()));
         self.scratch.evaluate(system, self.centre.iter().copied());
         for (residual, &condition) in self.residuals.iter_mut().zip(&self.equations) {
-            *residual = self.scratch.value(system, condition) - system.limits[condition].allowed();
+            *residual = self.scratch.value(system, condition) - system.limits[condition].bound;
         }
         self.residuals.iter().all(|residual| residual.is_bounded())
     }
@@ -94,23 +109,38 @@ impl Newton {
         for (row, &condition) in self.equations.iter().enumerate() {
             let entries = self.jacobian.row(system, condition);
             let entries = entries.filter_map(|(v, slope)| Some((self.positions[v]?, slope)));
-            let scale = 1.0 / entries.clone().fold(0.0, |largest, (_, slope)| slope.magnitude().max(largest));
+            let scale = 1.0
+                / entries
+                    .clone()
+                    .fold(0.0, |largest, (_, slope)| slope.magnitude().max(largest));
             if !scale.is_normal() {
                 return false;
             }
-            entries.for_each(|(column, slope)| self.inverse[(row, column)] = slope.midpoint() * scale);
+            entries
+                .for_each(|(column, slope)| self.inverse[(row, column)] = slope.midpoint() * scale);
             self.inverse[(row, size + row)] = scale;
         }
         self.inverse.solve()
     }
 
     /// The entries of a row of `Y` that count, with their positions.
-    fn weights(inverse: &Matrix, size: usize, position: usize) -> impl Iterator<Item = (usize, f64)> {
+    fn weights(
+        inverse: &Matrix,
+        size: usize,
+        position: usize,
+    ) -> impl Iterator<Item = (usize, f64)> {
         let weights = &inverse.row(position)[size..2 * size];
-        let floor = NEGLIGIBLE * weights.iter().fold(0.0, |largest, weight| weight.abs().max(largest));
+        let floor = NEGLIGIBLE
+            * weights
+                .iter()
+                .fold(0.0, |largest, weight| weight.abs().max(largest));
         // In a small system the rows may be scaled so unevenly that every entry matters.
         let floor = if size > 200 { floor } else { 0.0 };
-        weights.iter().copied().enumerate().filter(move |(_, weight)| weight.abs() > floor)
+        weights
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(move |(_, weight)| weight.abs() > floor)
     }
 
     /// Puts a row of `Y J` into `self.row`, and gives that row of `Y f(m)`.
@@ -134,7 +164,9 @@ impl Newton {
     /// `start` plus the product of `self.row` with the box less its centre.
     fn apply_row(&self, start: Interval) -> Interval {
         let entries = self.row.iter().zip(&self.variables);
-        entries.fold(start, |sum, (&entry, &v)| sum + entry * (self.domains[v] - self.centre[v]))
+        entries.fold(start, |sum, (&entry, &v)| {
+            sum + entry * (self.domains[v] - self.centre[v])
+        })
     }
 
     /// Puts Krawczyk's image of the linearised box into `image`, and tells whether it is interior.
@@ -153,14 +185,18 @@ impl Newton {
 
     /// Whether the box is proved to hold exactly one zero.
     pub fn isolates(&mut self, system: &System, domains: &[Interval]) -> bool {
-        self.linearize(system, domains) && self.precondition(system) && self.krawczyk(system, &mut domains.to_vec())
+        self.linearize(system, domains)
+            && self.precondition(system)
+            && self.krawczyk(system, &mut domains.to_vec())
     }
 
     /// Moves the centres of the box's variables to an approximate zero, by plain Newton steps.
     /// False unless they converge.
     pub fn polish(&mut self, system: &System, domains: &mut [Interval]) -> bool {
         let (size, mut previous) = (self.variables.len(), f64::INFINITY);
-        self.variables.iter().for_each(|&v| domains[v] = Interval::point(domains[v].midpoint()));
+        self.variables
+            .iter()
+            .for_each(|&v| domains[v] = Interval::point(domains[v].midpoint()));
         for _ in 0..12 {
             if !(self.linearize(system, domains) && self.precondition(system)) {
                 return false;
@@ -168,7 +204,9 @@ impl Newton {
             let (mut largest, mut settled) = (0.0f64, true);
             for (position, &variable) in self.variables.iter().enumerate() {
                 let weights = Self::weights(&self.inverse, size, position);
-                let step = weights.fold(Interval::ZERO, |sum, (k, weight)| sum + self.residuals[k] * weight);
+                let step = weights.fold(Interval::ZERO, |sum, (k, weight)| {
+                    sum + self.residuals[k] * weight
+                });
                 let moved = domains[variable].lo - step.midpoint();
                 if !(step.is_bounded() && moved.is_finite()) {
                     return false;
@@ -216,9 +254,15 @@ impl Newton {
             let variable = self.variables[position];
             let (range, centre) = (self.domains[variable], self.centre[variable]);
             let offset = (range - centre).narrow_factor(diagonal, -self.apply_row(residual));
-            let narrowed = if offset.is_empty() { offset } else { centre + offset };
+            let narrowed = if offset.is_empty() {
+                offset
+            } else {
+                centre + offset
+            };
             if !range.is_within(narrowed) {
-                self.equations.iter().for_each(|&condition| store.used[condition] = true);
+                self.equations
+                    .iter()
+                    .for_each(|&condition| store.used[condition] = true);
                 store.narrow_variable(system, variable, narrowed)?;
                 self.domains[variable] = store.domains()[variable];
             }

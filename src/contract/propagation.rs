@@ -26,7 +26,9 @@ fn is_significant(old: Interval, new: Interval) -> bool {
 
 impl Propagation {
     pub fn new(system: &System) -> Self {
-        Self { queue: WorkQueue::new(system.limits.len()) }
+        Self {
+            queue: WorkQueue::new(system.limits.len()),
+        }
     }
 
     /// Propagates only what follows from the variables that were narrowed since the last time.
@@ -88,8 +90,13 @@ impl Propagation {
         store: &mut Store,
         chosen: impl Fn(usize) -> bool,
     ) -> Option<Vec<usize>> {
-        store.evaluate(system, std::iter::repeat_n(Interval::ENTIRE, system.dimension()));
-        system.conditions().for_each(|condition| store.active[condition] = chosen(condition));
+        store.evaluate(
+            system,
+            std::iter::repeat_n(Interval::ENTIRE, system.dimension()),
+        );
+        system
+            .conditions()
+            .for_each(|condition| store.active[condition] = chosen(condition));
         store.trail = Some(Vec::new());
         self.enqueue_all(system, store);
         let outcome = self.run(system, store);
@@ -104,8 +111,15 @@ fn causes(system: &System, trail: &[(Slot, usize)], failed: usize) -> Vec<usize>
     let mut blamed = vec![false; system.limits.len()];
     let mut blame = |condition: usize, read: &mut [bool]| {
         if !std::mem::replace(&mut blamed[condition], true) {
-            system.variables(condition).iter().for_each(|&variable| read[variable] = true);
-            system.operations.get(condition).iter().for_each(|node| read[node.index()] = true);
+            system
+                .variables(condition)
+                .iter()
+                .for_each(|&variable| read[variable] = true);
+            system
+                .operations
+                .get(condition)
+                .iter()
+                .for_each(|node| read[node.index()] = true);
         }
     };
     blame(failed, &mut read);
@@ -114,7 +128,10 @@ fn causes(system: &System, trail: &[(Slot, usize)], failed: usize) -> Vec<usize>
             blame(condition, &mut read);
         }
     }
-    system.conditions().filter(|&condition| blamed[condition]).collect()
+    system
+        .conditions()
+        .filter(|&condition| blamed[condition])
+        .collect()
 }
 
 impl Contractor for Propagation {

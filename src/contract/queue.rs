@@ -12,7 +12,10 @@ pub struct WorkQueue {
 impl WorkQueue {
     /// A queue for the indices below `size`.
     pub fn new(size: usize) -> Self {
-        Self { order: VecDeque::with_capacity(size), queued: vec![false; size] }
+        Self {
+            order: VecDeque::with_capacity(size),
+            queued: vec![false; size],
+        }
     }
 
     #[inline]

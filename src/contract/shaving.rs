@@ -52,12 +52,20 @@ impl Shaving {
         self.jacobian.smear(system, store, &mut self.scores);
         let scores = &self.scores;
         self.order.clear();
-        self.order.extend((0..scores.len()).filter(|&v| scores[v] > 0.0));
-        self.order.sort_unstable_by(|&a, &b| scores[b].total_cmp(&scores[a]).then(a.cmp(&b)));
+        self.order
+            .extend((0..scores.len()).filter(|&v| scores[v] > 0.0));
+        self.order
+            .sort_unstable_by(|&a, &b| scores[b].total_cmp(&scores[a]).then(a.cmp(&b)));
     }
 
     /// Propagates one slice, adds what is left of it to the hull, and tells whether any was.
-    fn survives(&mut self, system: &System, store: &mut Store, variable: usize, slice: Interval) -> bool {
+    fn survives(
+        &mut self,
+        system: &System,
+        store: &mut Store,
+        variable: usize,
+        slice: Interval,
+    ) -> bool {
         let survives = store.narrow_variable(system, variable, slice).is_ok()
             && self.propagation.resume(system, store).is_ok();
         if survives && self.hull.is_empty() {
@@ -72,7 +80,12 @@ impl Shaving {
     }
 
     /// Shaves one variable from both ends, and gives the mean relative loss of width.
-    fn shave(&mut self, system: &System, store: &mut Store, variable: usize) -> Result<f64, Infeasible> {
+    fn shave(
+        &mut self,
+        system: &System,
+        store: &mut Store,
+        variable: usize,
+    ) -> Result<f64, Infeasible> {
         let range = store.ranges[variable];
         if !range.width().is_finite() || range.width() <= 1e-9 * range.magnitude() {
             return Ok(0.0);
@@ -83,7 +96,9 @@ impl Shaving {
             SLICES => range.hi,
             _ => range.nearest(range.lo + range.width() * (f64::from(at) / f64::from(SLICES))),
         };
-        let mut test = |from: u32, to: u32| self.survives(system, store, variable, Interval::new(cut(from), cut(to)));
+        let mut test = |from: u32, to: u32| {
+            self.survives(system, store, variable, Interval::new(cut(from), cut(to)))
+        };
         let first = (0..SLICES).find(|&at| test(at, at + 1)).ok_or(Infeasible)?;
         if let Some(last) = (first + 1..SLICES).rfind(|&at| test(at, at + 1))
             && first + 1 < last
@@ -91,7 +106,10 @@ impl Shaving {
             test(first + 1, last);
         }
         store.restore(&self.hull);
-        Ok(mean_loss(&self.whole[..system.dimension()], store.domains()))
+        Ok(mean_loss(
+            &self.whole[..system.dimension()],
+            store.domains(),
+        ))
     }
 }
 
@@ -109,10 +127,15 @@ impl Contractor for Shaving {
         let phase = self.calls % CYCLE;
         self.calls += 1;
         if phase == LEARNING {
-            self.count = (std::mem::take(&mut self.paid) + LEARNING as usize / 2) / LEARNING as usize;
+            self.count =
+                (std::mem::take(&mut self.paid) + LEARNING as usize / 2) / LEARNING as usize;
         }
         let learning = phase < LEARNING;
-        let count = if learning { (2 * self.count).clamp(2, 4 * system.dimension() + 2) } else { self.count };
+        let count = if learning {
+            (2 * self.count).clamp(2, 4 * system.dimension() + 2)
+        } else {
+            self.count
+        };
         if count == 0 {
             return Ok(());
         }

@@ -70,11 +70,18 @@ impl Store {
 
     /// Evaluates the tape on a box, which makes the store pure.
     pub fn evaluate(&mut self, system: &System, domains: impl IntoIterator<Item = Interval>) {
-        self.ranges.iter_mut().zip(domains).for_each(|(range, domain)| *range = domain);
+        self.ranges
+            .iter_mut()
+            .zip(domains)
+            .for_each(|(range, domain)| *range = domain);
         for node in (self.dimension..system.tape.len()).map(Slot::new) {
             let image = system.tape.image(node, &self.ranges);
             // The guard of an application that is defined nowhere refutes the box in its own name.
-            self.ranges[node.index()] = if image.is_empty() { Interval::ENTIRE } else { image };
+            self.ranges[node.index()] = if image.is_empty() {
+                Interval::ENTIRE
+            } else {
+                image
+            };
             self.work += system.tape.cost(node);
         }
         self.stale.fill(false);
@@ -115,17 +122,40 @@ impl Store {
     /// Whether a condition's left side is defined and continuous on the box of a pure store.
     pub fn is_continuous(&self, system: &System, condition: usize) -> bool {
         let operations = system.operations.get(condition);
-        operations.iter().all(|&node| system.tape.is_continuous(node, &self.ranges))
+        operations
+            .iter()
+            .all(|&node| system.tape.is_continuous(node, &self.ranges))
     }
 
     /// Intersects the range of a variable with `range`.
-    pub fn narrow_variable(&mut self, system: &System, variable: usize, range: Interval) -> Contraction {
+    pub fn narrow_variable(
+        &mut self,
+        system: &System,
+        variable: usize,
+        range: Interval,
+    ) -> Contraction {
         self.narrow(system, Slot::new(variable), range).map(drop)
+    }
+
+    /// Intersects the range of a condition's left side with `range`.
+    pub fn narrow_value(
+        &mut self,
+        system: &System,
+        condition: usize,
+        range: Interval,
+    ) -> Contraction {
+        self.narrow(system, system.roots[condition], range)
+            .map(drop)
     }
 
     /// Intersects the range of a node with what holds at solutions, and tells whether it shrank.
     #[inline(always)]
-    pub(super) fn narrow(&mut self, system: &System, node: Slot, range: Interval) -> Result<bool, Infeasible> {
+    pub(super) fn narrow(
+        &mut self,
+        system: &System,
+        node: Slot,
+        range: Interval,
+    ) -> Result<bool, Infeasible> {
         let old = self.ranges[node.index()];
         if old.is_within(range) {
             return Ok(false);
@@ -162,9 +192,16 @@ impl Store {
             return Ok(());
         }
         self.work += system.tape.cost(node);
-        let (old, image) = (self.ranges[node.index()], system.tape.image(node, &self.ranges));
+        let (old, image) = (
+            self.ranges[node.index()],
+            system.tape.image(node, &self.ranges),
+        );
         self.tight[node.index()] = !image.is_within(old);
-        if old.is_within(image) { Ok(()) } else { self.replace(system, node, old.intersect(image)) }
+        if old.is_within(image) {
+            Ok(())
+        } else {
+            self.replace(system, node, old.intersect(image))
+        }
     }
 
     /// Forward-backward contraction by one condition (HC4-Revise; Benhamou et al., 1999).
@@ -190,7 +227,13 @@ impl Store {
 
     /// Narrows a node on account of a condition.
     #[inline(always)]
-    fn infer(&mut self, system: &System, condition: usize, node: Slot, range: Interval) -> Contraction {
+    fn infer(
+        &mut self,
+        system: &System,
+        condition: usize,
+        node: Slot,
+        range: Interval,
+    ) -> Contraction {
         if self.narrow(system, node, range)? {
             self.used[condition] = true;
             if let Some(trail) = &mut self.trail {
@@ -206,13 +249,25 @@ impl Store {
         let z = self.ranges[node.index()];
         match *system.tape.op(node) {
             Op::Variable => Ok(()),
-            Op::Sum(constant, start, end) => self.invert_sum(system, condition, z - constant, start, end),
+            Op::Sum(constant, start, end) => {
+                self.invert_sum(system, condition, z - constant, start, end)
+            }
             Op::Product(a, b) => {
                 let (x, y) = (self.ranges[a.index()], self.ranges[b.index()]);
                 self.infer(system, condition, a, x.narrow_factor(y, z))?;
-                self.infer(system, condition, b, y.narrow_factor(self.ranges[a.index()], z))
+                self.infer(
+                    system,
+                    condition,
+                    b,
+                    y.narrow_factor(self.ranges[a.index()], z),
+                )
             }
-            Op::Curve(curve, a) => self.infer(system, condition, a, curve.narrow(self.ranges[a.index()], z)),
+            Op::Curve(curve, a) => self.infer(
+                system,
+                condition,
+                a,
+                curve.narrow(self.ranges[a.index()], z),
+            ),
             Op::Surface(surface, a, b) => {
                 let (x, y) = surface.narrow(self.ranges[a.index()], self.ranges[b.index()], z);
                 self.infer(system, condition, a, x)?;
@@ -223,7 +278,14 @@ impl Store {
 
     /// Each summand lies in the total, less the summands before it and those after it.
     #[inline(always)]
-    fn invert_sum(&mut self, system: &System, condition: usize, total: Interval, start: u32, end: u32) -> Contraction {
+    fn invert_sum(
+        &mut self,
+        system: &System,
+        condition: usize,
+        total: Interval,
+        start: u32,
+        end: u32,
+    ) -> Contraction {
         let summands = system.tape.summands(start, end);
         self.partial_sums.clear();
         let mut before = Interval::ZERO;
@@ -237,7 +299,8 @@ impl Store {
             let (before, value) = self.partial_sums[position];
             let allowed = rest - before;
             if !value.is_within(allowed) {
-                let range = self.ranges[summand.node.index()].narrow_factor(summand.coefficient, allowed);
+                let range =
+                    self.ranges[summand.node.index()].narrow_factor(summand.coefficient, allowed);
                 self.infer(system, condition, summand.node, range)?;
             }
             rest = rest - value;

@@ -17,7 +17,10 @@ pub(super) struct Lists<T> {
 
 impl<T: Copy> Lists<T> {
     fn new() -> Self {
-        Self { starts: vec![0], items: Vec::new() }
+        Self {
+            starts: vec![0],
+            items: Vec::new(),
+        }
     }
 
     fn push(&mut self, list: impl IntoIterator<Item = T>) {
@@ -56,7 +59,11 @@ impl<T: Copy> Lists<T> {
 #[derive(Clone, Debug)]
 pub struct System {
     pub tape: Tape,
+    /// The left side of each condition, which may differ from its constraint's by a factor.
+    pub sides: Vec<TermId>,
     pub limits: Vec<Limit>,
+    /// The exact bound of each limit but the objective's.
+    pub bounds: Vec<Rational>,
     /// For each variable, whether it takes integer values.
     pub integral: Vec<bool>,
     /// The condition, after those of the constraints, whose node is to be minimised.
@@ -74,15 +81,23 @@ pub struct System {
 }
 
 /// The same constraint without a lone coefficient, and with an integer bound on an integer term.
-fn normalize(terms: &Terms, constraint: &Constraint, unknowns: &[TermId]) -> (TermId, Limit) {
-    let Constraint { mut term, mut relation, mut bound } = constraint.clone();
+fn normalize(terms: &Terms, constraint: &Constraint, unknowns: &[TermId]) -> Constraint {
+    let Constraint {
+        mut term,
+        mut relation,
+        mut bound,
+    } = constraint.clone();
     if let Node::Sum(form) = &terms[term]
         && let [(inner, factor)] = &form.terms[..]
         && !factor.is_zero()
         && unknowns.binary_search(&term).is_err()
     {
         (term, bound) = (*inner, (bound - &form.constant) / factor);
-        relation = if factor.is_negative() { relation.reversed() } else { relation };
+        relation = if factor.is_negative() {
+            relation.reversed()
+        } else {
+            relation
+        };
     }
     if terms.sort(term) == Sort::Int {
         (relation, bound) = match relation {
@@ -93,15 +108,31 @@ fn normalize(terms: &Terms, constraint: &Constraint, unknowns: &[TermId]) -> (Te
             Relation::Eq | Relation::Ne => (relation, bound),
         };
     }
-    (term, Limit::new(relation, &bound))
+    Constraint {
+        term,
+        relation,
+        bound,
+    }
 }
 
 impl System {
     pub fn new(terms: &Terms, conjunction: &Conjunction, objective: Option<TermId>) -> System {
-        let Conjunction { constraints, unknowns } = conjunction;
-        let (sides, limits): (Vec<TermId>, Vec<Limit>) = constraints
+        let Conjunction {
+            constraints,
+            unknowns,
+        } = conjunction;
+        let normal: Vec<Constraint> = constraints
             .iter()
-            .map(|constraint| normalize(terms, constraint, unknowns))
+            .map(|c| normalize(terms, c, unknowns))
+            .collect();
+        let (sides, limits): (Vec<TermId>, Vec<Limit>) = normal
+            .iter()
+            .map(|constraint| {
+                (
+                    constraint.term,
+                    Limit::new(constraint.relation, &constraint.bound),
+                )
+            })
             .chain(objective.map(|term| (term, Limit::NONE)))
             .unzip();
         let mut compiler = Compiler::new(terms, unknowns, &sides);
@@ -109,7 +140,12 @@ impl System {
         let tape = compiler.finish();
         let (operations, variables) = dependencies(&tape, &roots, unknowns.len());
         let occurrences: Vec<(usize, usize)> = (0..roots.len())
-            .flat_map(|condition| variables.get(condition).iter().map(move |&v| (v, condition)))
+            .flat_map(|condition| {
+                variables
+                    .get(condition)
+                    .iter()
+                    .map(move |&v| (v, condition))
+            })
             .collect();
         let mut edges = Vec::with_capacity(2 * tape.len());
         let mut linear = Vec::with_capacity(tape.len());
@@ -123,8 +159,16 @@ impl System {
         }
         System {
             limits,
-            integral: unknowns.iter().map(|&unknown| terms.sort(unknown) == Sort::Int).collect(),
+            bounds: normal
+                .into_iter()
+                .map(|constraint| constraint.bound)
+                .collect(),
+            integral: unknowns
+                .iter()
+                .map(|&unknown| terms.sort(unknown) == Sort::Int)
+                .collect(),
             objective: objective.map(|_| constraints.len()),
+            sides,
             roots,
             operations,
             variables,
@@ -153,6 +197,11 @@ impl System {
     /// The conditions that depend on a variable.
     pub fn watchers(&self, variable: usize) -> &[usize] {
         self.watchers.get(variable)
+    }
+
+    /// The conditions that stand for constraints.
+    pub fn constraints(&self) -> std::ops::Range<usize> {
+        0..self.bounds.len()
     }
 
     /// Whether the condition compares a variable itself with its bound.
@@ -192,7 +241,8 @@ fn dependencies(tape: &Tape, roots: &[Slot], dimension: usize) -> (Lists<Slot>, 
             });
         }
         found.sort_unstable();
-        let (leaves, inner) = found.split_at(found.partition_point(|node| node.index() < dimension));
+        let (leaves, inner) =
+            found.split_at(found.partition_point(|node| node.index() < dimension));
         variables.push(leaves.iter().map(|leaf| leaf.index()));
         operations.push(inner.iter().copied());
     }

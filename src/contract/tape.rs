@@ -112,7 +112,9 @@ impl Tape {
             // The whole line stands for a term that could not be compiled.
             Op::Sum(constant, ..) => constant != Interval::ENTIRE,
             Op::Curve(curve, a) => curve.is_continuous(ranges[a.index()]),
-            Op::Surface(surface, a, b) => surface.is_continuous(ranges[a.index()], ranges[b.index()]),
+            Op::Surface(surface, a, b) => {
+                surface.is_continuous(ranges[a.index()], ranges[b.index()])
+            }
         }
     }
 }

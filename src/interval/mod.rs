@@ -102,6 +102,12 @@ impl Interval {
         outer.lo < self.lo && self.hi < outer.hi
     }
 
+    /// Whether two intervals that are not empty have a common member.
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        self.lo <= other.hi && other.lo <= self.hi
+    }
+
     /// The common part. Either operand may be empty.
     #[inline]
     pub fn intersect(self, other: Self) -> Self {
