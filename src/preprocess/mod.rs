@@ -67,4 +67,6 @@ pub(crate) fn preprocess(
 }
 
 #[cfg(test)]
+pub(crate) mod samples;
+#[cfg(test)]
 mod tests;

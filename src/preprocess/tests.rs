@@ -1,8 +1,8 @@
+use super::samples::{Sampler, holds, solve};
 use super::{components, preprocess};
 use crate::budget::Budget;
 use crate::number::Rational;
 use crate::term::{Node, Relation, Sort, TermId, TermMap, Terms};
-use crate::theory::samples::{Sampler, holds, solve};
 
 #[test]
 fn answers_are_kept_and_models_repaired() {

@@ -239,6 +239,4 @@ impl Cdcl {
 }
 
 #[cfg(test)]
-pub(crate) mod samples;
-#[cfg(test)]
 mod tests;

@@ -1,7 +1,7 @@
-use super::samples::{Sampler, checked_model, holds, solve};
 use super::{Cdcl, CdclSettings};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
+use crate::preprocess::samples::{Sampler, checked_model, holds, solve};
 use crate::term::Relation::{Eq, Ge, Le, Lt};
 use crate::term::{LinearForm, Sense, Sort, TermId, TermMap, Terms};
 

@@ -1,9 +1,9 @@
 //! Seeded random linear formulas, and their evaluation by constant folding, for tests.
 
-use super::{Cdcl, CdclSettings};
 use crate::budget::Budget;
 use crate::number::Rational;
 use crate::term::{LinearForm, Operator, Relation, Sort, TermId, TermMap, Terms};
+use crate::theory::{Cdcl, CdclSettings};
 
 pub(crate) struct Sampler {
     pub terms: Terms,
