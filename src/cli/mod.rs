@@ -12,6 +12,7 @@ mod roots;
 mod script;
 mod shared;
 mod solve;
+mod start;
 mod supervisor;
 mod values;
 

@@ -9,7 +9,7 @@ use super::certificate::CertificateFile;
 use super::core::Core;
 use super::report::{Report, has_model};
 use super::supervisor::Supervisor;
-use super::{Failure, Shared, competition, script};
+use super::{Failure, Shared, competition, script, start};
 use crate::formats::{Format, Source};
 use crate::number::Rational;
 use crate::solver::{Answer, Context, Options, Reason};
@@ -37,6 +37,8 @@ pub(super) struct Args {
     /// [default: 1e-6]
     #[arg(long, value_name = "G", value_parser = non_negative)]
     gap: Option<Rational>,
+    #[command(flatten)]
+    start: start::Args,
     /// After `unsat`, name the lines that conflict
     #[arg(long)]
     pub core: bool,
@@ -134,6 +136,7 @@ fn solve(args: &Args, shared: &Shared, supervisor: &mut Supervisor) -> Result<Ex
     if args.file == *"-" && !args.core && shared.format.is_none_or(|f| f == Format::SmtLib) {
         supervisor.wait();
         if is_dialogue() {
+            args.start.refuse_for_script()?;
             return script::converse(args, shared, supervisor);
         }
         supervisor.restart();
@@ -142,6 +145,7 @@ fn solve(args: &Args, shared: &Shared, supervisor: &mut Supervisor) -> Result<Ex
     let (source, format) = shared.open(&args.file, supervisor.budget())?;
     Style::new(shared, Some(format)).fall_back(supervisor);
     if format == Format::SmtLib {
+        args.start.refuse_for_script()?;
         script::run(&source, args, shared, supervisor)
     } else {
         decide(source, format, args, shared, supervisor)
@@ -172,6 +176,7 @@ fn decide(
     // The process is about to end, which frees everything at once.
     let mut problem = ManuallyDrop::new(shared.read(&source, format, budget)?);
     let mut certificate = args.start_certificate(Some(&source.text))?;
+    let strategy = args.start.strategy(&mut problem, budget)?;
     let text = args.core.then_some(source.text);
     let options = args.options(shared, problem.undefined);
     let mut context = ManuallyDrop::new(Context::new(std::mem::take(&mut problem.terms), options));
@@ -180,7 +185,7 @@ fn decide(
         .iter()
         .for_each(|statement| context.assert(statement.formula));
     let answer = match problem.objective {
-        Some(objective) => context.optimize(objective, &[], budget),
+        Some(objective) => context.optimize_by(strategy, objective, &[], budget),
         None => context.check(&[], budget),
     };
     if let Some(certificate) = &mut certificate {

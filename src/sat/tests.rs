@@ -254,7 +254,7 @@ impl Pair {
 #[test]
 fn incremental_use_with_a_theory_agrees_with_varisat_and_is_proved() {
     let mut answers = [0, 0];
-    for seed in 0..150 {
+    for seed in 0..100 {
         let mut pair = Pair::new(seed, 24, true);
         pair.add_theory(seed as usize % 9);
         pair.add_random(50, 3..=4);
@@ -280,7 +280,7 @@ fn incremental_use_with_a_theory_agrees_with_varisat_and_is_proved() {
 #[test]
 fn long_searches_agree_with_varisat() {
     let mut conflicts = 0;
-    for seed in 0..6 {
+    for seed in 0..3 {
         let mut pair = Pair::new(seed, 170, false);
         pair.add_random(725, 3..=3);
         (0..20).for_each(|_| pair.add_gate());

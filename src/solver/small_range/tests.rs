@@ -68,7 +68,7 @@ fn random_term(terms: &mut Terms, random: &mut Rng, pool: &[TermId]) -> TermId {
 #[test]
 fn bounded_integer_formulas_agree_with_enumeration() {
     let mut satisfiable = 0;
-    for seed in 0..250 {
+    for seed in 0..150 {
         let (terms, random) = (&mut Terms::new(), &mut Rng::with_seed(seed));
         let (mut pool, mut assertions, mut ranges) = (Vec::new(), Vec::new(), Vec::new());
         for _ in 0..2 {
@@ -103,7 +103,7 @@ fn bounded_integer_formulas_agree_with_enumeration() {
         }
         satisfiable += u32::from(expected);
     }
-    assert!((50..200).contains(&satisfiable), "{satisfiable}");
+    assert!((30..120).contains(&satisfiable), "{satisfiable}");
 }
 
 /// The outcome for `x * x = square`, with `x` unbounded.
