@@ -53,7 +53,7 @@ fn reference(simplex: &Simplex) -> Option<f64> {
 fn solve_in_slices(simplex: &mut Simplex) -> Status {
     let budget = Budget::unlimited();
     loop {
-        match simplex.solve(Limits::default(), &budget.slice(5000)) {
+        match simplex.solve(Limits::default(), &budget.slice(50)) {
             Err(Stop::Work) => {}
             result => return result.unwrap(),
         }

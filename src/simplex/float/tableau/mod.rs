@@ -203,7 +203,7 @@ impl Tableau {
             .iter()
             .map(|&at| at == Place::Basic)
             .collect();
-        let owners = self.factor.rebuild(&columns, &slack, budget)?;
+        let owners = self.factor.rebuild(&columns, &slack, &budget.uncapped())?;
         basic
             .iter()
             .for_each(|&column| self.places[column] = Place::Lower);

@@ -1,0 +1,222 @@
+//! Seeded random programs, against enumeration and an independent solver.
+
+use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, variable};
+
+use super::exact::{ExactLp, Proved};
+use super::optimizer::{End, Optimizer};
+use super::program::{Column, Constraint, Program, Range, collect_entries};
+use crate::budget::{Budget, Stop};
+use crate::number::Rational;
+use crate::term::Sense;
+
+/// More seeds for a longer hunt: `BOXWOOD_SEEDS=100 cargo test milp` multiplies them by 100.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("BOXWOOD_SEEDS").map_or(1, |factor| factor.parse().unwrap())
+}
+
+/// A program whose rows pass near one point, so that it is often feasible but seldom trivial.
+/// The integers come first and are bounded; the reals are too, unless `open`.
+pub(super) fn random_program(
+    random: &mut fastrand::Rng,
+    integers: usize,
+    reals: usize,
+    open: bool,
+) -> Program {
+    let (size, denominator) =
+        [(1, 1), (4, 1), (30, 1), (30, 7), (1_000_000, 10)][random.usize(..5)];
+    let number = |random: &mut fastrand::Rng| Rational::new(random.i64(-size..=size), denominator);
+    let (mut program, mut point) = (Program::default(), Vec::new());
+    for index in 0..integers + reals {
+        let integer = index < integers;
+        let lower = if random.u8(..5) == 0 { -1 } else { 0 };
+        let upper = lower
+            + if integer {
+                1 + i64::from(random.u8(..5) == 0)
+            } else {
+                random.i64(1..9)
+            };
+        point.push(Rational::from(random.i64(lower..=upper)));
+        let mut end = |end: i64| (integer || !open || random.u8(..3) > 0).then(|| end.into());
+        let range = Range {
+            lower: end(lower),
+            upper: end(upper),
+        };
+        let cost = if random.u8(..4) == 0 {
+            Rational::ZERO
+        } else {
+            number(random)
+        };
+        program.columns.push(Column {
+            range,
+            cost,
+            integer,
+        });
+    }
+    for _ in 0..random.usize(1..=point.len()) {
+        let length = random.usize(2..=point.len() + 2);
+        let entries = (0..length).map(|_| (random.usize(..point.len()), number(random)));
+        let mut row = Constraint {
+            entries: collect_entries(entries.collect()),
+            range: Range::default(),
+        };
+        let (middle, room) = (
+            row.activity(&point),
+            number(random).abs() / Rational::from(2),
+        );
+        row.range = match random.u8(..20) {
+            0..3 => Range::point(middle),
+            3 => Range::point(middle + room),
+            4..6 => Range {
+                lower: Some(&middle - &room),
+                upper: Some(middle + room),
+            },
+            6..13 => Range {
+                lower: Some(middle - room),
+                upper: None,
+            },
+            _ => Range {
+                lower: None,
+                upper: Some(middle + room),
+            },
+        };
+        program.rows.push(row);
+    }
+    program
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Answer {
+    Unbounded,
+    Optimal(Rational),
+    Infeasible,
+}
+
+/// Solves in short slices, and checks the solution and the bounds on the way.
+fn optimize(program: &Program) -> Answer {
+    let (mut optimizer, budget) = (
+        Optimizer::new(program.clone(), Sense::Minimize, 0),
+        Budget::unlimited(),
+    );
+    let mut bound = None;
+    let end = loop {
+        match optimizer.run(&budget.slice(2000)) {
+            Err(Stop::Work) => bound = bound.max(optimizer.bound()),
+            result => break result.unwrap(),
+        }
+    };
+    assert_ne!(end, End::GaveUp);
+    let Some(best) = optimizer.into_best() else {
+        return Answer::Infeasible;
+    };
+    assert_eq!(program.check(best.values).unwrap().cost, best.cost);
+    assert!(bound.is_none_or(|bound| bound <= best.cost && end == End::Finished));
+    if end == End::Unbounded {
+        Answer::Unbounded
+    } else {
+        Answer::Optimal(best.cost)
+    }
+}
+
+/// Tries every value of the integers from `first` on, without presolve, cuts or pruning.
+fn enumerate(program: &mut Program, first: usize) -> Answer {
+    let Some(Column { range, .. }) = program.columns.get(first).filter(|at| at.integer).cloned()
+    else {
+        return solve_rest(program);
+    };
+    let (lower, upper) = range.to_f64();
+    let answers = (lower as i64..=upper as i64).map(|value| {
+        program.columns[first].range = Range::point(value.into());
+        enumerate(program, first + 1)
+    });
+    let best = answers.min().unwrap();
+    program.columns[first].range = range;
+    best
+}
+
+fn solve_rest(program: &mut Program) -> Answer {
+    let values = program
+        .columns
+        .iter()
+        .map(|column| column.range.as_point().cloned());
+    if let Some(values) = values.collect() {
+        return program
+            .check(values)
+            .map_or(Answer::Infeasible, |at| Answer::Optimal(at.cost));
+    }
+    program.rows.iter_mut().for_each(Constraint::normalize);
+    match ExactLp::new(program).solve(&Budget::unlimited()).unwrap() {
+        Proved::Optimal(values) => Answer::Optimal(program.cost(&values)),
+        Proved::Unbounded(_) => Answer::Unbounded,
+        Proved::Infeasible => Answer::Infeasible,
+    }
+}
+
+fn agree_with_enumeration(count: u64, integers: usize, reals: usize) {
+    let mut optimal = 0;
+    for seed in seeds(count) {
+        let mut program =
+            random_program(&mut fastrand::Rng::with_seed(seed), integers, reals, true);
+        let answer = optimize(&program);
+        assert_eq!(answer, enumerate(&mut program, 0), "seed {seed}");
+        optimal += u64::from(matches!(answer, Answer::Optimal(_)));
+    }
+    assert!(optimal > count / 3);
+}
+
+#[test]
+fn integer_programs_agree_with_enumeration() {
+    agree_with_enumeration(150, 10, 0);
+}
+
+#[test]
+fn mixed_programs_agree_with_enumeration() {
+    agree_with_enumeration(150, 5, 4);
+}
+
+#[test]
+fn presolve_keeps_the_answers_of_linear_programs() {
+    agree_with_enumeration(400, 0, 6);
+}
+
+fn minilp(program: &Program) -> Result<f64, ResolutionError> {
+    let mut variables = ProblemVariables::new();
+    let ranges = program.columns.iter().map(|column| column.range.to_f64());
+    let columns: Vec<_> = ranges
+        .map(|(l, u)| variables.add(variable().min(l).max(u)))
+        .collect();
+    let costs = program.columns.iter().zip(&columns);
+    let cost: Expression = costs
+        .map(|(column, &variable)| variable * column.cost.to_f64())
+        .sum();
+    let mut model = variables.minimise(&cost).using(good_lp::default_solver);
+    for row in &program.rows {
+        let sum: Expression = row
+            .entries
+            .iter()
+            .map(|at| columns[at.0] * at.1.to_f64())
+            .sum();
+        for (sign, side) in [(-1.0, &row.range.lower), (1.0, &row.range.upper)] {
+            if let Some(side) = side {
+                model.add_constraint((sum.clone() * sign).leq(sign * side.to_f64() + 1e-9));
+            }
+        }
+    }
+    model.solve().map(|solution| solution.eval(cost))
+}
+
+#[test]
+fn linear_programs_agree_with_minilp() {
+    for seed in 0..100 {
+        let program = random_program(&mut fastrand::Rng::with_seed(seed), 0, 20, false);
+        match (optimize(&program), minilp(&program)) {
+            (Answer::Optimal(exact), Ok(near)) => {
+                assert!(
+                    (exact.to_f64() - near).abs() < 1e-6 * (1.0 + near.abs()),
+                    "seed {seed}"
+                );
+            }
+            (Answer::Infeasible, Err(ResolutionError::Infeasible)) => {}
+            answers => panic!("seed {seed}: {answers:?}"),
+        }
+    }
+}
