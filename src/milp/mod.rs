@@ -43,7 +43,7 @@ impl Milp {
         let (program, variables) = extract::extract(terms, assertions, objective)?;
         let sense = objective.map(|objective| objective.sense);
         Some(Self {
-            optimizer: Optimizer::new(program, sense.unwrap_or(Sense::Minimize), seed),
+            optimizer: Optimizer::new(program, seed),
             variables: variables
                 .into_iter()
                 .map(|at| (at, terms.sort(at) == Sort::Bool))
@@ -53,7 +53,7 @@ impl Milp {
     }
 
     /// After `Stop::Work`, the next call continues. A step may overdraw a small budget.
-    pub(crate) fn run(&mut self, budget: &Budget) -> Result<Outcome, Stop> {
+    pub(crate) fn run(&mut self, _: &mut Terms, budget: &Budget) -> Result<Outcome, Stop> {
         let end = self.optimizer.run(budget)?;
         Ok(match (end, self.incumbent()) {
             (_, Some((point, _))) if self.sense.is_none() => Outcome::Sat(point),
@@ -83,6 +83,13 @@ impl Milp {
             },
             self.objective_value(cost.clone()),
         ))
+    }
+
+    /// The objective's value at the incumbent.
+    pub(crate) fn value(&self) -> Option<Rational> {
+        self.optimizer
+            .best()
+            .map(|best| self.objective_value(best.cost.clone()))
     }
 
     /// A value that the objective is proved not to improve on.

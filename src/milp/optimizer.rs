@@ -8,7 +8,6 @@ use super::program::{Program, Solution};
 use super::search::{Progress, Search};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::term::Sense;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum End {
@@ -38,16 +37,13 @@ pub(super) struct Optimizer {
     bound: Option<Rational>,
     /// The relaxation is unbounded, so the costs were dropped: any solution settles the matter.
     unbounded: bool,
-    /// The direction in which the user's objective is to go, for reports.
-    sense: Sense,
     nesting: u32,
     seed: u64,
 }
 
 impl Optimizer {
-    pub(super) fn new(program: Program, sense: Sense, seed: u64) -> Self {
+    pub(super) fn new(program: Program, seed: u64) -> Self {
         Self {
-            sense,
             stage: Stage::Presolve(program.clone()),
             original: program,
             postsolves: Vec::new(),
@@ -65,7 +61,7 @@ impl Optimizer {
         Self {
             cutoff,
             nesting: 1,
-            ..Self::new(program, Sense::Minimize, seed)
+            ..Self::new(program, seed)
         }
     }
 
@@ -188,9 +184,6 @@ impl Optimizer {
         let before = search.counts();
         let mut progress = search.step(budget);
         while matches!(progress, Ok(Progress::Continuing)) && search.found.is_none() {
-            if self.nesting == 0 {
-                budget.report(|| describe(self.sense, self.cutoff.as_ref(), search));
-            }
             progress = budget.spend(0).and_then(|()| search.step(budget));
         }
         budget.count("milp.nodes", search.counts().0 - before.0);
@@ -224,29 +217,4 @@ impl Optimizer {
         };
         Ok(())
     }
-}
-
-/// The progress line, with costs as values of the user's objective.
-fn describe(sense: Sense, best: Option<&Rational>, search: &Search) -> String {
-    let sign = if sense == Sense::Minimize { 1.0 } else { -1.0 };
-    let (best, bound) = (
-        best.map(Rational::to_f64),
-        search.bound().as_ref().map(Rational::to_f64),
-    );
-    let show = |cost: Option<f64>| {
-        // Six significant digits or so, and no negative zero.
-        cost.map_or("none".into(), |cost| {
-            ((sign * cost) as f32 + 0.0).to_string()
-        })
-    };
-    let gap = best.zip(bound).map_or(String::new(), |(best, bound)| {
-        let scale = best.abs().max(bound.abs()).max(f64::MIN_POSITIVE);
-        format!(", gap {:.2}%", 100.0 * (best - bound).max(0.0) / scale)
-    });
-    format!(
-        "incumbent {}, bound {}{gap}, {} nodes",
-        show(best),
-        show(bound),
-        search.counts().0
-    )
 }

@@ -7,7 +7,6 @@ use super::optimizer::{End, Optimizer};
 use super::program::{Column, Constraint, Program, Range, collect_entries};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::term::Sense;
 
 /// More seeds for a longer hunt: `BOXWOOD_SEEDS=100 cargo test milp` multiplies them by 100.
 fn seeds(count: u64) -> std::ops::Range<u64> {
@@ -93,10 +92,7 @@ enum Answer {
 
 /// Solves in short slices, and checks the solution and the bounds on the way.
 fn optimize(program: &Program) -> Answer {
-    let (mut optimizer, budget) = (
-        Optimizer::new(program.clone(), Sense::Minimize, 0),
-        Budget::unlimited(),
-    );
+    let (mut optimizer, budget) = (Optimizer::new(program.clone(), 0), Budget::unlimited());
     let mut bound = None;
     let end = loop {
         match optimizer.run(&budget.slice(2000)) {

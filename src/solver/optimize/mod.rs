@@ -65,7 +65,8 @@ pub fn optimize(
 fn compete(terms: &mut Terms, standing: &mut Standing, budget: &Budget) -> Result<(), Stop> {
     let mut methods = Rota::<(Start, Option<Box<dyn Minimize>>)>::default();
     if standing.is_linear {
-        methods.join("work.zero_one", (programs::zero_one, None), FULL_SHARE, 0);
+        methods.join("work.milp", (programs::mixed_integer, None), FULL_SHARE, 0);
+        methods.join("work.zero_one", (programs::zero_one, None), 4, 500_000);
         methods.join("work.descent", (descent::start, None), 1, 20_000_000);
     } else {
         methods.join("work.boxes", (boxes::start, None), FULL_SHARE, 0);
