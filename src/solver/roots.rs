@@ -4,7 +4,7 @@ use super::Roots;
 use super::question::Question;
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::pending as prune;
+use crate::prune;
 use crate::term::{Point, Sort, TermId, Terms, Value};
 use crate::theory::Cases;
 

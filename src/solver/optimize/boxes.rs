@@ -6,7 +6,7 @@
 use super::{Minimize, Standing};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::pending::{Minimizer, Settings};
+use crate::prune::{Minimizer, Settings};
 use crate::term::{Relation, Terms};
 use crate::theory::{Cases, Enumerated};
 
@@ -154,7 +154,7 @@ impl Boxes {
             // One point is soon checked, and must not be lost to the limit that ended the turn.
             standing.offer(
                 terms,
-                open.case.complete(point.clone()),
+                open.case.complete(point),
                 &Budget::unlimited(),
             )?;
         }

@@ -14,7 +14,7 @@ use super::repair::Repair;
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::pending::Coverings;
-use crate::pending::{self as prune, Prune};
+use crate::prune::{self, Prune};
 use crate::term::{Point, TermId, Terms, Verdict};
 use crate::theory::linearize::Identities;
 use crate::theory::{Cdcl, Settings};
