@@ -4,6 +4,7 @@ use super::Options;
 use super::rota::{FULL_SHARE, Rota};
 use super::small_range::SmallRange;
 use crate::budget::{Budget, Stop};
+use crate::milp::Milp;
 use crate::milp::pb::ZeroOne;
 use crate::pending::PolynomialSearch;
 use crate::term::{Outcome, Sort, TermId, Terms};
@@ -16,6 +17,7 @@ type Engine = Box<dyn FnMut(&mut Terms, &Budget) -> Result<Finding, Stop>>;
 enum Method {
     Search,
     ZeroOne,
+    Program,
     Polynomial,
     SmallRange,
 }
@@ -24,14 +26,18 @@ enum Method {
 /// easy problems from paying for the start of engines that they do not need.
 type Plan = &'static [(Method, u64, u64)];
 
-const REAL_LINEAR: Plan = &[(Method::Search, FULL_SHARE, 0)];
+const TRANSCENDENTAL: Plan = &[(Method::Search, FULL_SHARE, 0)];
+const PROPOSITIONAL: Plan = &[(Method::Search, FULL_SHARE, 0), (Method::ZeroOne, FULL_SHARE, 2_000_000)];
+const REAL_LINEAR: Plan = &[(Method::Search, FULL_SHARE, 0), (Method::Program, FULL_SHARE, 300_000)];
 const INTEGER_LINEAR: Plan = &[
     (Method::Search, FULL_SHARE, 0),
     (Method::ZeroOne, FULL_SHARE, 100_000),
+    (Method::Program, 8, 500_000),
+    (Method::SmallRange, 8, 10_000_000),
 ];
 const REAL_POLYNOMIAL: Plan = &[
     (Method::Search, FULL_SHARE, 0),
-    (Method::Polynomial, 24, 50_000),
+    (Method::Polynomial, 24, 20_000),
     (Method::SmallRange, 8, 500_000),
 ];
 const INTEGER_POLYNOMIAL: Plan = &[
@@ -45,6 +51,7 @@ impl Method {
         match self {
             Method::Search => "work.search",
             Method::ZeroOne => "work.zero_one",
+            Method::Program => "work.program",
             Method::Polynomial => "work.polynomial",
             Method::SmallRange => "work.small_range",
         }
@@ -62,6 +69,7 @@ impl Method {
                 Box::new(move |terms, budget| search.run(terms, budget))
             }
             Method::ZeroOne => once(ZeroOne::new(terms, formulas, None)?, ZeroOne::run),
+            Method::Program => once(Milp::new(terms, formulas, None, options.seed)?, Milp::run),
             Method::Polynomial => once(
                 PolynomialSearch::new(terms, formulas, options.seed)?,
                 PolynomialSearch::run,
@@ -71,6 +79,22 @@ impl Method {
                 SmallRange::run,
             ),
         })
+    }
+}
+
+fn plan(terms: &Terms, formulas: &[TermId]) -> Plan {
+    let holds = |test: fn(&Terms, TermId) -> bool| formulas.iter().any(|&formula| test(terms, formula));
+    if holds(Terms::is_transcendental) {
+        return TRANSCENDENTAL;
+    }
+    let integers = holds(|terms, formula| terms.has_variable_of(formula, Sort::Int));
+    let reals = holds(|terms, formula| terms.has_variable_of(formula, Sort::Real));
+    match (holds(Terms::is_nonlinear), integers, reals) {
+        (true, _, true) => REAL_POLYNOMIAL,
+        (true, _, false) => INTEGER_POLYNOMIAL,
+        (false, true, _) => INTEGER_LINEAR,
+        (false, false, true) => REAL_LINEAR,
+        (false, false, false) => PROPOSITIONAL,
     }
 }
 
@@ -109,28 +133,7 @@ impl Portfolio {
         options: &Options,
         variant: usize,
     ) -> Portfolio {
-        let variables = terms.variables(&formulas);
-        let has = |sort| {
-            variables
-                .iter()
-                .any(|&variable| terms.sort(variable) == sort)
-        };
-        let plan = match (
-            formulas.iter().any(|&formula| terms.is_nonlinear(formula)),
-            has(Sort::Real),
-        ) {
-            (true, _)
-                if formulas
-                    .iter()
-                    .any(|&formula| terms.is_transcendental(formula)) =>
-            {
-                REAL_LINEAR
-            }
-            (true, true) => REAL_POLYNOMIAL,
-            (true, false) => INTEGER_POLYNOMIAL,
-            (false, true) if !has(Sort::Int) => REAL_LINEAR,
-            (false, _) => INTEGER_LINEAR,
-        };
+        let plan = plan(terms, &formulas);
         let mut lanes = Rota::default();
         for (index, &(method, share, delay)) in plan.iter().enumerate() {
             let favoured = variant > 0 && index == variant % plan.len();

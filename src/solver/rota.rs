@@ -84,6 +84,7 @@ impl<T> Rota<T> {
 
     /// Removes the member that had the last turn.
     pub fn dismiss(&mut self) {
-        log::debug!("{} leaves", self.members.remove(self.current).name);
+        let member = self.members.remove(self.current);
+        log::debug!("{} leaves", member.name);
     }
 }

@@ -45,8 +45,8 @@ struct Facts {
     hash: u32,
     /// It holds an application that may be undefined.
     partial: bool,
-    /// It holds no variable.
-    ground: bool,
+    /// A bit for the sort of each variable that it holds.
+    variables: u8,
     /// It holds a product or an application that linear axioms do not define.
     nonlinear: bool,
     /// It holds π, or an application that polynomials do not define.
@@ -97,7 +97,7 @@ impl Terms {
             sort,
             hash: 0,
             partial: false,
-            ground: false,
+            variables: 1 << sort as u8,
             nonlinear: false,
             transcendental: false,
         };
@@ -128,7 +128,11 @@ impl Terms {
 
     /// Whether the term holds no variable.
     pub fn is_ground(&self, term: TermId) -> bool {
-        self.facts[term.index()].ground
+        self.facts[term.index()].variables == 0
+    }
+
+    pub fn has_variable_of(&self, term: TermId, sort: Sort) -> bool {
+        self.facts[term.index()].variables & 1 << sort as u8 != 0
     }
 
     /// Whether the term holds anything that linear axioms do not define.
@@ -165,14 +169,14 @@ impl Terms {
             sort: self.infer_sort(&node),
             hash,
             partial: self.may_be_undefined(&node),
-            ground: true,
+            variables: 0,
             nonlinear: node.is_nonlinear(),
             transcendental: self.is_transcendental_node(&node),
         };
         node.for_each_child(|child| {
             let child = &self.facts[child.index()];
             facts.partial |= child.partial;
-            facts.ground &= child.ground;
+            facts.variables |= child.variables;
             facts.nonlinear |= child.nonlinear;
             facts.transcendental |= child.transcendental;
         });
