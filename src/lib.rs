@@ -1,4 +1,33 @@
-//! Boxwood decides Boolean combinations of linear, polynomial and transcendental constraints.
+//! Boxwood decides Boolean combinations of linear, polynomial and transcendental constraints over
+//! the reals and the integers. Its answers are proved: floating point guides the search, but only
+//! exact or outward-rounded arithmetic decides.
+//!
+//! Build [`Term`]s and [`Formula`]s with operators, assert them in a [`Solver`], and check:
+//!
+//! ```
+//! use std::time::Duration;
+//! use boxwood::{Answer, Limits, Solver, Term};
+//!
+//! let (x, y) = (Term::real("x"), Term::real("y"));
+//! let limits = Limits::new().timeout(Duration::from_secs(60));
+//!
+//! // Where does the sine curve meet the unit circle?
+//! let mut solver = Solver::new();
+//! solver.assert((&x * &x + &y * &y).eq(1) & y.eq(x.sin()) & x.gt(0))?;
+//! assert_eq!(solver.check(&limits), Answer::Sat);
+//! let model = solver.model().unwrap();
+//! assert!((model["x"].to_f64() - 0.739085133).abs() < 1e-8);
+//!
+//! // Nowhere else, that is.
+//! solver.push();
+//! solver.assert(x.lt(0.7) | x.gt(0.8))?;
+//! assert_eq!(solver.check(&limits), Answer::Unsat);
+//! solver.pop()?;
+//! # Ok::<(), boxwood::Error>(())
+//! ```
+//!
+//! A solver also [minimises](Solver::minimize), finds [all solutions](Solver::roots), and
+//! [reads files](Solver::open). The [`simplex`] module offers the exact simplex on its own.
 
 mod algebra;
 mod budget;
@@ -25,3 +54,9 @@ mod term;
 mod theory;
 
 pub use budget::{Interrupt, Limits};
+pub use formats::{Format, ReadError};
+pub use num_bigint::BigInt;
+pub use num_rational::BigRational;
+pub use solver::interface::{Bounds, Enclosure, Error, Formula, Model, Roots, Solver, Term, Value};
+pub use solver::{Answer, Reason};
+pub use term::Undefined;

@@ -56,6 +56,12 @@ impl Context {
         &self.options
     }
 
+    /// Changes the options, which costs what has been learned.
+    pub fn configure(&mut self, change: impl FnOnce(&mut Options)) {
+        change(&mut self.options);
+        self.incremental = None;
+    }
+
     /// The formulas in force, as they were given.
     pub fn assertions(&self) -> &[TermId] {
         &self.assertions
@@ -102,8 +108,7 @@ impl Context {
     /// `last_held` is only called then, and gives the greatest id that the caller still holds.
     pub fn collect_garbage(&mut self, last_held: impl FnOnce() -> TermId) {
         if self.incremental.is_none() && self.checked && !self.options.certify {
-            self.model = None;
-            self.core.clear();
+            self.forget_answer();
             let last = self
                 .assertions
                 .iter()
@@ -112,10 +117,15 @@ impl Context {
         }
     }
 
-    fn question(&mut self, assumptions: &[TermId]) -> Question {
+    /// Drops the model, the bounds and the core.
+    pub fn forget_answer(&mut self) {
         self.model = None;
         self.bounds = Bounds::default();
         self.core.clear();
+    }
+
+    fn question(&mut self, assumptions: &[TermId]) -> Question {
+        self.forget_answer();
         Question::new(
             &mut self.terms,
             [&self.assertions, assumptions].concat(),

@@ -6,6 +6,7 @@ mod context;
 mod decide;
 mod incremental;
 mod justify;
+pub mod interface;
 mod optimize;
 mod options;
 mod portfolio;

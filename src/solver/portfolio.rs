@@ -27,8 +27,14 @@ enum Method {
 type Plan = &'static [(Method, u64, u64)];
 
 const TRANSCENDENTAL: Plan = &[(Method::Search, FULL_SHARE, 0)];
-const PROPOSITIONAL: Plan = &[(Method::Search, FULL_SHARE, 0), (Method::ZeroOne, FULL_SHARE, 2_000_000)];
-const REAL_LINEAR: Plan = &[(Method::Search, FULL_SHARE, 0), (Method::Program, FULL_SHARE, 300_000)];
+const PROPOSITIONAL: Plan = &[
+    (Method::Search, FULL_SHARE, 0),
+    (Method::ZeroOne, FULL_SHARE, 2_000_000),
+];
+const REAL_LINEAR: Plan = &[
+    (Method::Search, FULL_SHARE, 0),
+    (Method::Program, FULL_SHARE, 300_000),
+];
 const INTEGER_LINEAR: Plan = &[
     (Method::Search, FULL_SHARE, 0),
     (Method::ZeroOne, FULL_SHARE, 100_000),
@@ -83,7 +89,8 @@ impl Method {
 }
 
 fn plan(terms: &Terms, formulas: &[TermId]) -> Plan {
-    let holds = |test: fn(&Terms, TermId) -> bool| formulas.iter().any(|&formula| test(terms, formula));
+    let holds =
+        |test: fn(&Terms, TermId) -> bool| formulas.iter().any(|&formula| test(terms, formula));
     if holds(Terms::is_transcendental) {
         return TRANSCENDENTAL;
     }

@@ -1,0 +1,50 @@
+//! Solvers for the problems in files.
+
+use std::path::Path;
+
+use super::{Solver, Variables};
+use crate::budget::{Budget, Limits};
+use crate::formats::{Format, Problem, ReadError, Source};
+use crate::solver::{Context, Options};
+
+impl Solver {
+    /// A solver for the problem in a file, whose format follows its extension or else its content.
+    /// An SMT-LIB script may hold one check at most.
+    ///
+    /// [`Term::real`](crate::Term::real) and its like refer to the file's variables by name.
+    pub fn open(path: impl AsRef<Path>, limits: &Limits) -> Result<Solver, ReadError> {
+        let budget = Budget::new(limits);
+        let source = Source::open(path.as_ref(), &budget)?;
+        Problem::read(&source, source.format(), &budget).map(Solver::for_problem)
+    }
+
+    /// Like [`open`](Self::open), for a problem in a string.
+    pub fn parse(text: &str, format: Format, limits: &Limits) -> Result<Solver, ReadError> {
+        let budget = Budget::new(limits);
+        let source = Source::from_reader("<text>", text.as_bytes(), &budget)?;
+        Problem::read(&source, format, &budget).map(Solver::for_problem)
+    }
+
+    pub(crate) fn for_problem(problem: Problem) -> Solver {
+        let formulas = problem.formulas();
+        let mut variables = Variables::default();
+        problem
+            .variables
+            .iter()
+            .for_each(|variable| variables.declare(&problem.terms, variable.term));
+        let options = Options {
+            undefined: problem.undefined,
+            ..Options::default()
+        };
+        let mut context = Context::new(problem.terms, options);
+        formulas
+            .into_iter()
+            .for_each(|formula| context.assert(formula));
+        Solver {
+            context,
+            variables,
+            objective: problem.objective,
+            assumptions: Vec::new(),
+        }
+    }
+}
