@@ -43,7 +43,6 @@ mod milp;
 mod number;
 #[cfg(feature = "cli")]
 mod paths;
-mod pending;
 mod poly;
 mod preprocess;
 mod prune;

@@ -3,10 +3,10 @@
 use super::Options;
 use super::rota::{FULL_SHARE, Rota};
 use super::small_range::SmallRange;
+use crate::algebra::PolynomialSearch;
 use crate::budget::{Budget, Stop};
 use crate::milp::Milp;
 use crate::milp::pb::ZeroOne;
-use crate::pending::PolynomialSearch;
 use crate::term::{Outcome, Sort, TermId, Terms};
 use crate::theory::{Finding, Search};
 
