@@ -17,18 +17,16 @@ use crate::poly::{Algebraic, Var};
 use crate::term::{Conjunction, Constraint, Relation, TermId, Terms, Verdict};
 
 /// The work that each order gets in the first round. It doubles with every round.
-const FIRST_TURN: u64 = 100_000;
+const FIRST_TURN: u64 = 20_000;
 
 /// The search for a solution of one conjunction.
 pub struct Coverings {
     conjunction: Conjunction,
-    /// It is built by the first run that has the work for it.
+    /// It is built by the first run.
     system: Option<System>,
     projector: Projector,
     liftings: Vec<Lifting>,
-    /// The turns that are over, and the work spent in the present one.
     turns: usize,
-    used: u64,
 }
 
 /// The polynomial form of a conjunction.
@@ -52,7 +50,6 @@ impl Coverings {
             projector: Projector::default(),
             liftings: Vec::new(),
             turns: 0,
-            used: 0,
         }
     }
 
@@ -61,7 +58,8 @@ impl Coverings {
         let system = match &mut self.system {
             Some(system) => system,
             empty => {
-                let system = empty.insert(System::new(terms, &self.conjunction, budget)?);
+                let system =
+                    empty.insert(System::new(terms, &self.conjunction, &budget.uncapped())?);
                 let orders = order::candidates(&system.conditions, &system.translation.integer);
                 self.liftings = orders
                     .into_iter()
@@ -76,16 +74,13 @@ impl Coverings {
                 self.turns % self.liftings.len(),
             );
             let turn = FIRST_TURN << round.min(40);
-            let before = budget.spent();
+            self.turns += 1;
+            // A turn may overdraw, as a step that is longer than the budget would never end.
             let result = self.liftings[which].run(
                 system,
                 &mut self.projector,
-                &budget.slice(turn.saturating_sub(self.used)),
+                &budget.uncapped().slice(turn),
             );
-            self.used += budget.spent() - before;
-            if self.used >= turn {
-                (self.turns, self.used) = (self.turns + 1, 0);
-            }
             match result {
                 Ok(answer) => break answer,
                 Err(Stop::Work) => budget.poll()?,

@@ -9,34 +9,41 @@ use super::tune;
 use crate::budget::{Budget, Stop};
 use crate::term::{Outcome, TermId, Terms};
 
-/// The work that one share buys in each round.
-const SHARE: u64 = 10_000;
+/// The work of one turn.
+const TURN: u64 = 30_000;
+/// The work that the translation may take at first. It cannot resume, so it gets four times as
+/// much after each failure.
+const FIRST_ALLOWANCE: u64 = 20_000_000;
+/// The work after which the guesses have lost half of their shares. They succeed soon or seldom.
+const HALF_LIFE: u64 = 20_000_000;
 
 /// A method that takes turns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
     Construction,
-    Subtropical,
-    Descent,
     Jumps,
+    Descent,
+    Subtropical,
 }
 
 impl Method {
     const ALL: [Method; 4] = [
         Method::Construction,
-        Method::Subtropical,
-        Method::Descent,
         Method::Jumps,
+        Method::Descent,
+        Method::Subtropical,
     ];
 
-    /// Its shares in a round. The guesses mostly succeed soon or never, so theirs decline.
-    fn shares(self, round: u64) -> u64 {
-        (match self {
-            Method::Construction => tune!("MC", 10) + tune!("MCG", 1) * round.min(60) as i64,
-            Method::Subtropical => tune!("ST", 2),
-            Method::Descent => tune!("DE", 4),
-            Method::Jumps => tune!("JU", 6),
-        }) as u64
+    /// The total work at which the method is due, once it has spent this much itself.
+    fn due(self, spent: u64) -> u64 {
+        let (share, delay) = match self {
+            Method::Construction => return spent * tune!("MC", 1) as u64,
+            Method::Jumps => (tune!("JU", 30), 2 * TURN),
+            Method::Descent => (tune!("DE", 20), 3 * TURN),
+            Method::Subtropical => (tune!("ST", 15), 3 * TURN),
+        };
+        let due = spent * 100 / share as u64;
+        delay + due + due.saturating_mul((due / HALF_LIFE).min(2)) / 2
     }
 }
 
@@ -46,9 +53,18 @@ pub struct PolynomialSearch {
     seed: u64,
     /// They are built by the first run.
     engines: Option<Engines>,
-    turns: u64,
-    /// The work left in the present turn.
-    left: u64,
+    allowance: u64,
+    /// The methods that apply, each with the work that it has spent.
+    lanes: Vec<(Method, u64)>,
+}
+
+/// What came of running a method.
+pub(super) enum Progress {
+    Done(Outcome),
+    /// Its guess led nowhere.
+    Missed,
+    /// It does not apply to the formula.
+    Declined,
 }
 
 pub(super) struct Engines {
@@ -74,8 +90,8 @@ impl PolynomialSearch {
             assertions: assertions.to_vec(),
             seed,
             engines: None,
-            turns: 0,
-            left: Method::ALL[0].shares(0) * SHARE,
+            allowance: FIRST_ALLOWANCE,
+            lanes: Method::ALL.map(|method| (method, 0)).into(),
         })
     }
 
@@ -83,29 +99,27 @@ impl PolynomialSearch {
     pub fn run(&mut self, terms: &mut Terms, budget: &Budget) -> Result<Outcome, Stop> {
         let engines = match &mut self.engines {
             Some(engines) => engines,
-            empty => empty.insert(Engines::new(terms, &self.assertions, self.seed, budget)?),
+            empty => {
+                let allowance = self.allowance;
+                self.allowance = allowance.saturating_mul(4);
+                empty.insert(Engines::new(
+                    terms,
+                    &self.assertions,
+                    self.seed,
+                    &budget.uncapped().slice(allowance),
+                )?)
+            }
         };
-        let methods = Method::ALL.len() as u64;
         loop {
             budget.spend(1)?;
-            if self.left == 0 {
-                self.turns += 1;
-                self.left = Method::ALL[(self.turns % methods) as usize]
-                    .shares(self.turns / methods)
-                    * SHARE;
-                continue;
-            }
-            let before = budget.spent();
-            let result = engines.run(
-                Method::ALL[(self.turns % methods) as usize],
-                terms,
-                &budget.slice(self.left),
-            );
-            self.left = self.left.saturating_sub(budget.spent() - before);
+            self.lanes.sort_by_key(|&(method, spent)| method.due(spent));
+            let (method, before) = (self.lanes[0].0, budget.spent());
+            let result = engines.run(method, terms, &budget.slice(TURN));
+            self.lanes[0].1 += budget.spent() - before + 1;
             match result {
-                Ok(Some(outcome)) => return Ok(outcome),
-                Ok(None) => self.left = 0,
-                Err(Stop::Work) => {}
+                Ok(Progress::Done(outcome)) => return Ok(outcome),
+                Ok(Progress::Declined) => _ = self.lanes.remove(0),
+                Ok(Progress::Missed) | Err(Stop::Work) => {}
                 Err(stop) => return Err(stop),
             }
         }
@@ -128,13 +142,13 @@ impl Engines {
         })
     }
 
-    /// Runs one method. It has no outcome if it does not apply, or if its guess led nowhere.
+    /// Runs one method. A step that cannot resume may overdraw the budget.
     pub fn run(
         &mut self,
         method: Method,
         terms: &Terms,
         budget: &Budget,
-    ) -> Result<Option<Outcome>, Stop> {
+    ) -> Result<Progress, Stop> {
         let found = if method == Method::Construction {
             let before = self.mcsat.conflicts;
             let result = self.mcsat.run(budget);
@@ -142,18 +156,18 @@ impl Engines {
             result?
         } else {
             let Some(guess) = self.guess(method, budget)? else {
-                return Ok(None);
+                return Ok(Progress::Declined);
             };
             budget.count("algebra.guesses", 1);
             let Some(found) = self.mcsat.follow(guess, budget)? else {
-                return Ok(None);
+                return Ok(Progress::Missed);
             };
             Some(found)
         };
         if tune!("WHO", 0) == 1 {
             eprintln!("{method:?}");
         }
-        Ok(Some(match found {
+        Ok(Progress::Done(match found {
             Some(_) if self.clausal.translation.relaxed => Outcome::GaveUp,
             Some(assignment) => Outcome::Sat(self.clausal.point(terms, &assignment)),
             None => Outcome::Unsat,

@@ -25,7 +25,7 @@ struct Root {
 
 /// A list of conditions that hold at a point.
 pub struct Substitution<'a> {
-    pub conditions: Vec<Condition>,
+    conditions: Vec<Condition>,
     var: Var,
     point: &'a [Algebraic],
     budget: &'a Budget,
@@ -39,6 +39,39 @@ impl<'a> Substitution<'a> {
             point,
             budget,
         }
+    }
+
+    /// Conditions that imply those recorded, on their factors, so that degrees grow less.
+    pub fn into_factors(self) -> Result<Vec<Condition>, Stop> {
+        let mut result = Vec::new();
+        for Condition { poly, relation } in self.conditions {
+            let factors = if poly.total_degree() > 1 {
+                poly.factors(self.budget)?
+            } else {
+                Vec::new()
+            };
+            if let [] | [(_, 1)] = factors[..] {
+                result.push(Condition { poly, relation });
+                continue;
+            }
+            let (known, weak) = (result.len(), relation.admits(Ordering::Equal));
+            for (poly, multiplicity) in factors {
+                let sign = poly.sign_at(self.point, self.budget)?;
+                if sign.is_eq() {
+                    result.truncate(known);
+                    result.push(Condition::sign(poly, sign));
+                    break;
+                }
+                let relation = match (multiplicity % 2 == 0 || relation == Relation::Ne, weak) {
+                    (true, true) => continue,
+                    (true, false) => Relation::Ne,
+                    (false, true) => relation_of(sign.reverse()).negated(),
+                    (false, false) => relation_of(sign),
+                };
+                result.push(Condition { poly, relation });
+            }
+        }
+        Ok(result)
     }
 
     /// Records why `other` fails at the root of `equation`, if that is linear with a slope.

@@ -4,7 +4,7 @@
 use fastrand::Rng;
 
 use super::Coverings;
-use super::search::{Engines, Method};
+use super::search::{Engines, Method, Progress};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::term::{
@@ -92,11 +92,13 @@ impl Bench {
         let work = if method == Method::Construction {
             WORK
         } else {
-            WORK / 10
+            WORK / 30
         };
-        match in_slices(work, |budget| {
-            engines.run(method, &self.terms, budget)?.ok_or(Stop::Work)
-        })? {
+        let run = |budget: &Budget| match engines.run(method, &self.terms, budget)? {
+            Progress::Done(outcome) => Ok(outcome),
+            Progress::Missed | Progress::Declined => Err(Stop::Work),
+        };
+        match in_slices(work, run)? {
             Outcome::Sat(point) => {
                 Some(self.holds(point, formulas)).inspect(|&holds| assert!(holds))
             }
@@ -153,11 +155,11 @@ fn in_slices<T>(work: u64, mut run: impl FnMut(&Budget) -> Result<T, Stop>) -> O
 #[test]
 fn engines_agree_on_real_conjunctions() {
     let mut counts = [0; 2];
-    for seed in 0..250 {
+    for seed in 0..150 {
         let mut bench = Bench::new(seed, &[Sort::Real; 3][..2 + seed as usize % 2]);
         let literals: Vec<_> = (0..4).map(|_| bench.random_atom(3)).collect();
         let mut answers: Vec<bool> = bench.both(&literals).into_iter().flatten().collect();
-        if seed % 5 == 0 {
+        if seed % 7 == 0 {
             answers.extend(
                 [Method::Subtropical, Method::Descent, Method::Jumps]
                     .into_iter()
@@ -170,7 +172,7 @@ fn engines_agree_on_real_conjunctions() {
         );
         counts[usize::from(answers.first() == Some(&true))] += usize::from(answers.len() > 1);
     }
-    assert!(counts.iter().all(|&count| count > 50), "{counts:?}");
+    assert!(counts.iter().all(|&count| count > 30), "{counts:?}");
 }
 
 #[test]

@@ -115,7 +115,7 @@ impl Jumps {
             }
             if self.falsified.len() < self.fewest {
                 self.fewest = self.falsified.len();
-                self.deadline = self.steps + tune!("STALL", 5000) as u64;
+                self.deadline = self.steps + tune!("STALL", 500) as u64;
             }
             self.steps += 1;
             if self.falsified.is_empty() {

@@ -105,9 +105,10 @@ impl Subtropical {
         budget: &Budget,
     ) -> Result<Guess, Stop> {
         loop {
+            budget.spend(1)?;
             let positive =
                 self.sides[0].is_some() || (self.sides[1].is_none() && self.random.bool());
-            let Some(curve) = self.find_curve(landscape, positive, budget)? else {
+            let Some(curve) = self.find_curve(landscape, positive, &budget.uncapped())? else {
                 continue;
             };
             let Some(point) = self.follow(&curve, clausal, positive, &budget.uncapped())? else {

@@ -7,7 +7,7 @@
 use super::trail::Reason;
 use super::{Clause, Conflict, Mcsat, slot, tune};
 use crate::budget::{Budget, Stop};
-use crate::poly::Var;
+
 use crate::sat::{self, Lit};
 
 impl Mcsat {
@@ -24,7 +24,7 @@ impl Mcsat {
                     clause
                 }
                 None => {
-                    self.try_another_order(var);
+                    self.try_another_order();
                     return Ok(());
                 }
             },
@@ -55,10 +55,6 @@ impl Mcsat {
             );
         }
         work += 3 * unknowns.len();
-        if tune!("ONCE", 0) == 1 {
-            unknowns.sort_unstable();
-            unknowns.dedup();
-        }
         unknowns
             .into_iter()
             .for_each(|var| self.activity.bump(slot(var)));
@@ -133,9 +129,6 @@ impl Mcsat {
         let second_level = literals
             .get(1)
             .map_or(0, |literal| self.trail.level_of(literal.var()));
-        let decided = self.trail.literals[self.trail.levels[level as usize - 1].literals]
-            .var()
-            .index();
         let index = self.add_clause(Clause {
             literals,
             last_used: Some(self.conflicts),
@@ -147,9 +140,6 @@ impl Mcsat {
             self.backtrack(level - 1);
             self.trail.push_level();
             self.assign(first, Reason::Decision);
-            if tune!("AGAIN", 1) == 1 {
-                self.urgent.push(Var::new(decided));
-            }
         }
     }
 }

@@ -5,7 +5,7 @@ use super::super::guess::Guess;
 use super::super::order;
 use super::atoms::Meaning;
 use super::trail::Reason;
-use super::{Mcsat, slot, tune};
+use super::{Conflict, Mcsat, slot, tune};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::poly::{Algebraic, Var};
@@ -22,13 +22,6 @@ impl Mcsat {
         let polys = clausal.atoms.iter().flatten().map(|atom| &atom.poly);
         let order = order::by_degree(polys, self.unknowns.len());
         let step = 0.5f64.powf(1.0 / order.len() as f64);
-        if tune!("BOOLFIRST", 0) == 1 {
-            for index in self.unknowns.len()..self.inputs {
-                for _ in 0..3 {
-                    self.activity.bump(sat::Var::from_index(index));
-                }
-            }
-        }
         for &var in order.iter().rev() {
             self.activity.bump(slot(var));
             self.activity.decay(step);
@@ -47,8 +40,9 @@ impl Mcsat {
             self.guided.push(var);
         }
         let work = self.patience + GUESS_WORK * self.atoms.work();
+        let limit = self.conflicts + GUESS_CONFLICTS;
         let result = self.search(
-            self.conflicts + GUESS_CONFLICTS,
+            |conflicts, _| conflicts < limit,
             &budget.uncapped().slice(work),
         );
         self.guided.clear();
@@ -86,9 +80,8 @@ impl Mcsat {
         }
         let open = |var: sat::Var| {
             !self.trail.is_assigned(var)
-                && (var.index() < self.inputs
-                    || (tune!("LEARNED", 0) == 1 && self.atoms.get(var).is_some()))
-                && (tune!("ATOMS", 1) == 1 || self.atoms.get(var).is_none())
+                && var.index() < self.inputs
+                && (self.decides_atoms || self.atoms.get(var).is_none())
         };
         let Some(var) = self.activity.best(open) else {
             return false;
@@ -104,7 +97,7 @@ impl Mcsat {
 
     fn phase(&self, var: sat::Var) -> bool {
         let saved = self.phases[var.index()];
-        let Some(entry) = self.atoms.get(var).filter(|_| tune!("PHASE", 0) == 1) else {
+        let Some(entry) = self.atoms.get(var).filter(|_| tune!("PHASE", 1) == 1) else {
             return saved;
         };
         match (
@@ -128,7 +121,7 @@ impl Mcsat {
             _ => last.is_integer(),
         };
         if !keep || !domain.contains(last) {
-            let target = if tune!("NEAR", 0) == 1 {
+            let target = if tune!("NEAR", 1) == 1 {
                 last.floor()
             } else {
                 Rational::ZERO
@@ -139,13 +132,24 @@ impl Mcsat {
         self.assign_unknown(var);
     }
 
-    /// Gives up a conflict that is too costly to explain, and reshuffles its variables.
-    pub(super) fn try_another_order(&mut self, var: Var) {
-        let atoms = self.unknowns[var.index()]
-            .excluded
-            .iter()
-            .filter_map(|pair| self.atoms.get(pair.1.var()));
-        let mut variables: Vec<Var> = atoms.flat_map(|entry| entry.variables.clone()).collect();
+    /// Gives up a step that is too costly, and reshuffles the variables that it is about.
+    pub(super) fn try_another_order(&mut self) {
+        let atoms: Vec<sat::Var> = match self.conflict {
+            Some(Conflict::Empty(var)) => self.unknowns[var.index()]
+                .excluded
+                .iter()
+                .map(|pair| pair.1.var())
+                .collect(),
+            _ => self
+                .to_evaluate
+                .last()
+                .or(self.to_restrict.last())
+                .copied()
+                .into_iter()
+                .collect(),
+        };
+        let entries = atoms.into_iter().filter_map(|atom| self.atoms.get(atom));
+        let mut variables: Vec<Var> = entries.flat_map(|entry| entry.variables.clone()).collect();
         variables.sort_unstable();
         variables.dedup();
         self.random.shuffle(&mut variables);

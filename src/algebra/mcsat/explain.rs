@@ -11,7 +11,7 @@ use super::super::line::{self, Link, Span};
 use super::super::project::{Boundary, Requirements, Source};
 use super::super::substitution::Substitution;
 use super::atoms::{Meaning, RootAtom};
-use super::{Mcsat, slot, tune};
+use super::{Mcsat, slot};
 use crate::budget::{Budget, Stop};
 use crate::poly::{Poly, Var};
 use crate::sat::Lit;
@@ -136,12 +136,10 @@ impl Mcsat {
             Some([only]) => substitution.vanish(only)?,
             _ => false,
         };
-        let low =
-            |&literal: &Lit| self.assertion(literal).0.degree(var) as i64 <= tune!("SUBST", 2);
+        let low = |&literal: &Lit| self.assertion(literal).0.degree(var) <= 2;
         if direct || (core.iter().all(low) && substitution.follow(&chain)?) {
-            let conditions = substitution.conditions;
             return Ok(Region {
-                conditions: self.factored(conditions, budget)?,
+                conditions: substitution.into_factors()?,
                 roots: Vec::new(),
             });
         }
@@ -149,70 +147,6 @@ impl Mcsat {
         self.projector
             .project_cover(&chain, var, &self.point, &mut needs, budget)?;
         self.cell(needs, budget)
-    }
-
-    /// Conditions on the factors that together imply those given.
-    fn factored(
-        &self,
-        conditions: Vec<Condition>,
-        budget: &Budget,
-    ) -> Result<Vec<Condition>, Stop> {
-        let mut result = Vec::new();
-        for condition in conditions {
-            let factors = match condition.poly.total_degree() as i64 >= tune!("FACTOR", 2) {
-                true => condition.poly.factors(budget)?,
-                false => Vec::new(),
-            };
-            if let [] | [(_, 1)] = factors[..] {
-                result.push(condition);
-                continue;
-            }
-            let weak = condition.relation.admits(std::cmp::Ordering::Equal);
-            let mut signed = Vec::new();
-            for (factor, multiplicity) in factors {
-                signed.push((factor.sign_at(&self.point, budget)?, factor, multiplicity));
-            }
-            if let Some(zero) = signed.iter().position(|entry| entry.0.is_eq()) {
-                let odd = |entry: &&(_, _, u32)| entry.2 % 2 == 1;
-                let simple = signed.iter().filter(|entry| entry.0.is_eq()).count() == 1
-                    && signed[zero].2 % 2 == 1;
-                if condition.relation == Relation::Eq || !simple || tune!("WEAKZ", 1) == 0 {
-                    result.push(Condition::sign(
-                        signed.swap_remove(zero).1,
-                        std::cmp::Ordering::Equal,
-                    ));
-                    continue;
-                }
-                let flips = signed
-                    .iter()
-                    .filter(odd)
-                    .filter(|entry| entry.0.is_lt())
-                    .count()
-                    + usize::from(condition.poly.leading_sign().is_lt());
-                let relation = if flips % 2 == 1 {
-                    condition.relation.reversed()
-                } else {
-                    condition.relation
-                };
-                result.push(Condition {
-                    poly: signed.swap_remove(zero).1,
-                    relation,
-                });
-            }
-            for (sign, poly, multiplicity) in signed {
-                let relation = match (
-                    multiplicity % 2 == 0 || condition.relation == Relation::Ne,
-                    weak,
-                ) {
-                    (true, true) => continue,
-                    (true, false) => Relation::Ne,
-                    (false, true) => super::super::atom::relation_of(sign.reverse()).negated(),
-                    (false, false) => super::super::atom::relation_of(sign),
-                };
-                result.push(Condition { poly, relation });
-            }
-        }
-        Ok(result)
     }
 
     /// A cell around the present values on which the requirements hold.

@@ -87,6 +87,8 @@ pub struct Mcsat {
     next_reduction: u64,
     /// The work that one explanation may take before another order is tried.
     patience: u64,
+    /// Whether atoms are decided, or only unknowns and plain Boolean variables.
+    decides_atoms: bool,
     random: fastrand::Rng,
 }
 
@@ -123,6 +125,7 @@ impl Mcsat {
             next_restart: reduce::restart_unit(),
             next_reduction: reduce::REDUCTION_PERIOD,
             patience: explain::FIRST_PATIENCE,
+            decides_atoms: tune!("ATOMS", 0) == 1,
             random: fastrand::Rng::with_seed(seed),
         };
         (0..count).for_each(|_| _ = search.new_variable());
@@ -145,12 +148,26 @@ impl Mcsat {
 
     /// Continues until there is a solution, or a proof that there is none.
     pub fn run(&mut self, budget: &Budget) -> Result<Option<Assignment>, Stop> {
-        self.search(u64::MAX, budget)
+        // The last step may overdraw, so that one that is longer than a turn gets done too.
+        let turn = budget.remaining();
+        let limit = turn.saturating_add(2 * self.patience);
+        match self.search(|_, spent| spent < turn, &budget.uncapped().slice(limit)) {
+            Ok(None) if !self.refuted => Err(Stop::Work),
+            Err(Stop::Work) => {
+                self.try_another_order();
+                Err(Stop::Work)
+            }
+            ended => ended,
+        }
     }
 
-    /// Like `run`, but it also ends when the count of conflicts reaches `limit`.
-    fn search(&mut self, limit: u64, budget: &Budget) -> Result<Option<Assignment>, Stop> {
-        while !self.refuted && self.conflicts < limit {
+    /// Searches for as long as `goes_on` says, given the count of conflicts and the work spent.
+    fn search(
+        &mut self,
+        goes_on: impl Fn(u64, u64) -> bool,
+        budget: &Budget,
+    ) -> Result<Option<Assignment>, Stop> {
+        while !self.refuted && goes_on(self.conflicts, budget.spent()) {
             self.propagate(budget)?;
             if let Some(conflict) = self.conflict {
                 self.resolve(conflict, budget)?;

@@ -5,7 +5,7 @@
 
 use super::super::approximate::approximation;
 use super::trail::{Reason, Restriction};
-use super::{Conflict, Mcsat, slot, tune};
+use super::{Conflict, Mcsat, slot};
 use crate::budget::{Budget, Stop};
 use crate::poly::{Algebraic, Var};
 use crate::sat::{self, Lit};
@@ -131,7 +131,7 @@ impl Mcsat {
         }
         if unknown.domain.is_empty() {
             self.conflict = Some(Conflict::Empty(var));
-        } else if unknown.domain.is_fixed() && tune!("FIXED", 1) == 1 {
+        } else if unknown.domain.is_fixed() {
             self.urgent.push(var);
         }
         Ok(())
@@ -159,7 +159,7 @@ impl Mcsat {
                 let var = literal.var();
                 self.trail.unassign(literal);
                 self.phases[var.index()] = literal.is_positive();
-                if var.index() < self.inputs || tune!("LEARNED", 0) == 1 {
+                if var.index() < self.inputs {
                     self.activity.insert(var);
                 }
                 for atom in self

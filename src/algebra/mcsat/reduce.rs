@@ -22,8 +22,18 @@ impl Mcsat {
         if self.conflicts < self.next_reduction {
             return Ok(());
         }
-        let period = REDUCTION_PERIOD + tune!("GROW", 4) as u64 * self.conflicts.isqrt();
+        let period = tune!("PERIOD", 500) as u64 + tune!("GROW", 4) as u64 * self.conflicts.isqrt();
         self.next_reduction = self.conflicts + period;
+        if tune!("FLIP", 1) == 1 {
+            self.decides_atoms ^= true;
+            (0..self.inputs)
+                .for_each(|index| self.activity.insert(crate::sat::Var::from_index(index)));
+        }
+        if self.random.i64(0..100) < tune!("RESET", 0) {
+            (0..self.point.len()).for_each(|index| {
+                self.set_value(crate::poly::Var::new(index), crate::poly::Algebraic::ZERO)
+            });
+        }
         self.reduce(self.conflicts.saturating_sub(period));
         budget.spend(10 * (self.clauses.len() + self.phases.len()) as u64)
     }
