@@ -5,6 +5,7 @@
 mod certificate;
 mod check;
 mod competition;
+mod convert;
 mod core;
 mod output;
 mod report;
@@ -57,6 +58,8 @@ enum Command {
     Roots(roots::Args),
     /// Verify a certificate that `solve --certificate` wrote
     Check(check::Args),
+    /// Write a problem in another format
+    Convert(convert::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(boxwood completions bash)")]
     Completions {
@@ -120,6 +123,7 @@ pub fn main() -> ExitCode {
         Command::Solve(args) => solve::run(args, &shared),
         Command::Check(args) => check::run(args, &shared),
         Command::Roots(args) => roots::run(args, &shared),
+        Command::Convert(args) => convert::run(args, &shared),
         Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|failure| failure.report().into())

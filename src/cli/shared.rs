@@ -144,7 +144,7 @@ fn size(text: &str) -> Result<u64, &'static str> {
         .ok_or("expected a size of at least 1M, such as 500M or 2G")
 }
 
-fn format(name: &str) -> Result<Format, &'static str> {
+pub(super) fn format(name: &str) -> Result<Format, &'static str> {
     Format::from_name(name.trim_start_matches('.'))
         .ok_or("expected bw, smt2, minibex, lp, mps, opb or cnf")
 }

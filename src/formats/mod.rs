@@ -14,9 +14,11 @@ mod problem;
 mod program;
 pub(crate) mod smtlib;
 mod source;
+mod write;
 
 pub(crate) use error::Fault;
 pub use error::ReadError;
 pub use format::Format;
 pub(crate) use problem::{Domain, End, Problem, Statement, Variable};
 pub(crate) use source::{Lines, Source};
+pub(crate) use write::{WriteError, write};

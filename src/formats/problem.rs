@@ -1,5 +1,6 @@
 //! A whole problem as a file states it, with enough of its origin to talk about it.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::error::ReadError;
@@ -59,6 +60,21 @@ pub(crate) struct End {
 }
 
 impl Problem {
+    /// Reads the file at `path`, in the format of its extension, else of its content.
+    pub fn open(path: &Path, budget: &Budget) -> Result<Problem, ReadError> {
+        let source = Source::open(path, budget)?;
+        Problem::read(&source, source.format(), budget)
+    }
+
+    /// Reads `text` as `format`.
+    pub fn parse(text: &str, format: Format, budget: &Budget) -> Result<Problem, ReadError> {
+        Problem::read(
+            &Source::from_bytes("<text>", text.into(), budget)?,
+            format,
+            budget,
+        )
+    }
+
     /// Reads `source` as `format`. An SMT-LIB script may hold one check at most.
     pub fn read(source: &Source, format: Format, budget: &Budget) -> Result<Problem, ReadError> {
         let text = source.text.as_str();
@@ -72,6 +88,16 @@ impl Problem {
             Format::Opb => opb::read(text, budget).and_then(|opb| opb.lower(text, budget)),
         };
         problem.map_err(|fault| source.locate(fault))
+    }
+
+    /// Leaves the variables' domains to ordinary statements, as after these have been rewritten.
+    pub fn forget_domains(&mut self) {
+        self.variables
+            .iter_mut()
+            .for_each(|variable| variable.domain = None);
+        self.statements
+            .iter_mut()
+            .for_each(|statement| statement.declares = false);
     }
 
     /// The formulas of all statements.

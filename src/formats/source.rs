@@ -52,7 +52,11 @@ impl Source {
         Source::from_bytes(name, read_all(name, input, 0, budget)?, budget)
     }
 
-    fn from_bytes(name: &str, mut bytes: Vec<u8>, budget: &Budget) -> Result<Source, ReadError> {
+    pub fn from_bytes(
+        name: &str,
+        mut bytes: Vec<u8>,
+        budget: &Budget,
+    ) -> Result<Source, ReadError> {
         if bytes.starts_with(GZIP_MAGIC) {
             bytes = read_all(name, MultiGzDecoder::new(&bytes[..]), 0, budget)?;
         }

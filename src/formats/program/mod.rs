@@ -7,11 +7,13 @@ mod lower;
 pub(super) mod lp;
 pub(super) mod mps;
 pub(super) mod opb;
+mod polynomial;
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::polynomial::{Literal, Polynomial};
 use super::error::{Fault, Parsed};
 use super::literal;
 use crate::number::Rational;
@@ -31,7 +33,7 @@ pub(super) struct Column<'a> {
     pub range: Range,
     /// It may also be zero, whatever its range.
     pub semicontinuous: bool,
-    /// The reader made it up, and the other columns determine its value.
+    /// It was made up in reading or writing, and is no part of a model.
     pub auxiliary: bool,
 }
 
@@ -40,13 +42,6 @@ pub(super) struct Column<'a> {
 pub(super) struct Range {
     pub lower: Option<Rational>,
     pub upper: Option<Rational>,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Polynomial {
-    pub constant: Rational,
-    pub linear: Vec<(ColumnId, Rational)>,
-    pub quadratic: Vec<(ColumnId, ColumnId, Rational)>,
 }
 
 #[derive(Default)]
@@ -87,7 +82,8 @@ impl<'a> Program<'a> {
 }
 
 impl<'a> Column<'a> {
-    fn new(name: Cow<'a, str>, offset: usize) -> Column<'a> {
+    /// A real column that is not negative.
+    pub fn new(name: Cow<'a, str>, offset: usize) -> Column<'a> {
         Column {
             name,
             offset,
@@ -101,8 +97,15 @@ impl<'a> Column<'a> {
         }
     }
 
+    /// Whether it can only be 0 or 1.
+    pub fn is_binary(&self) -> bool {
+        let Range { lower, upper } = &self.range;
+        let is_below_two = upper.as_ref().is_some_and(|upper| *upper <= Rational::ONE);
+        self.integer && *lower >= Some(Rational::ZERO) && is_below_two
+    }
+
     /// Makes it an integer between 0 and 1, keeping any bound that is tighter.
-    fn make_binary(&mut self) {
+    pub fn make_binary(&mut self) {
         self.integer = true;
         let Range { lower, upper } = &mut self.range;
         *lower = lower.take().max(Some(Rational::ZERO));

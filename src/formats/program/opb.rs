@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Column, ColumnId, Limit, Polynomial, Program, Range, Row, Side};
+use super::{Column, ColumnId, Limit, Literal, Polynomial, Program, Range, Row, Side};
 use crate::budget::Budget;
 use crate::formats::error::{Fault, Parsed};
 use crate::formats::source::is_blank;
@@ -23,9 +23,6 @@ const SIDES: [(&str, Side); 5] = [
     ("≥", Side::AtLeast),
     ("≤", Side::AtMost),
 ];
-
-/// A column, and whether it is negated.
-type Literal = (ColumnId, bool);
 
 pub(in crate::formats) fn read<'a>(text: &'a str, budget: &Budget) -> Parsed<Program<'a>> {
     let mut reader = Reader {
@@ -204,7 +201,7 @@ impl<'a> Reader<'a, '_> {
             }
             match factors[..] {
                 [] => sum.constant += coefficient,
-                [literal] => add(&mut sum, literal, coefficient),
+                [literal] => sum.add_literal(literal, coefficient),
                 _ => sum
                     .linear
                     .push((self.product(&mut factors, offset), coefficient)),
@@ -254,7 +251,7 @@ impl<'a> Reader<'a, '_> {
             offset,
             ..Row::default()
         };
-        literals.for_each(|literal| add(&mut row.body, literal, Rational::ONE));
+        literals.for_each(|literal| row.body.add_literal(literal, Rational::ONE));
         row.range.lower = Some(Rational::ONE);
         self.program.rows.push(row);
     }
@@ -279,12 +276,4 @@ impl<'a> Reader<'a, '_> {
             }
         }
     }
-}
-
-fn add(sum: &mut Polynomial, (column, negated): Literal, coefficient: Rational) {
-    if negated {
-        sum.constant += &coefficient;
-    }
-    sum.linear
-        .push((column, if negated { -coefficient } else { coefficient }));
 }
