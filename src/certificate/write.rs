@@ -217,12 +217,12 @@ impl<W: Write> Writer<W> {
         writeln!(self.out, "{}", line.text)
     }
 
-    /// Writes what is new in a log, with the steps that `justify` gives for each of its lemmas.
+    /// Writes what is new in a log. `justify` writes the steps for the lemmas that have no reason.
     pub fn refutation(
         &mut self,
         terms: &mut Terms,
         proof: &Proof,
-        mut justify: impl FnMut(&mut Terms, &Obligation) -> Vec<Step>,
+        justify: impl FnOnce(&mut Self, &mut Terms, Vec<Obligation>) -> io::Result<()>,
     ) -> io::Result<()> {
         let mut position = match self.current.take() {
             Some((last, position)) if last.is(proof) => position,
@@ -233,11 +233,7 @@ impl<W: Write> Writer<W> {
         };
         let (lemmas, mentioned) = proof.take_news(terms, &mut position);
         self.define(terms, &mentioned)?;
-        for lemma in &lemmas {
-            for step in justify(terms, lemma) {
-                self.step(terms, &step)?;
-            }
-        }
+        justify(self, terms, lemmas)?;
         proof.copy_steps(&mut position, &mut self.out)?;
         self.current = Some((proof.clone(), position));
         Ok(())

@@ -175,7 +175,7 @@ fn decide(
     let budget = supervisor.budget();
     // The process is about to end, which frees everything at once.
     let mut problem = ManuallyDrop::new(shared.read(&source, format, budget)?);
-    let mut certificate = args.start_certificate(Some(&source.text))?;
+    let certificate = args.start_certificate(Some(&source.text))?;
     let strategy = args.start.strategy(&mut problem, budget)?;
     let text = args.core.then_some(source.text);
     let options = args.options(shared, problem.undefined);
@@ -188,9 +188,10 @@ fn decide(
         Some(objective) => context.optimize_by(strategy, objective, &[], budget),
         None => context.check(&[], budget),
     };
-    if let Some(certificate) = &mut certificate {
+    let saved = certificate.map_or(Ok(()), |mut certificate| {
         certificate.record(&mut context, &[], problem.objective, answer, budget);
-    }
+        certificate.finish()
+    });
     let style = Style::new(shared, Some(format));
     let core = text.filter(|_| answer == Answer::Unsat).map(|text| {
         supervisor.fall_back_on(move |reason| {
@@ -213,7 +214,7 @@ fn decide(
     let variables = problem.variables.iter().map(|variable| variable.term);
     let report = Report::new(&mut context, answer, problem.objective.is_some(), variables);
     supervisor.answer(&style.show(&Report { core, ..report }, cost.as_ref()))?;
-    certificate.map_or(Ok(()), CertificateFile::finish)?;
+    saved?;
     Ok(if is_competition {
         competition::status(answer).1.into()
     } else {

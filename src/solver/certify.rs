@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::justify::justify;
 use super::{Answer, Context};
 use crate::budget::Budget;
-use crate::certificate::{Claim, Obligation, Proof, Reason, Step, Witness, Writer};
+use crate::certificate::{Claim, Proof, Step, Witness, Writer};
 use crate::checker::model::{self, Candidate};
 use crate::checker::{Query, RuleError};
 use crate::number::Rational;
@@ -51,7 +51,10 @@ impl<W: Write> Certifier<W> {
         };
         let claim = match answer {
             Answer::Unsat => {
-                let proof = context.refutation();
+                let proof = match objective {
+                    Some(_) => refute(context, &query, &budget.slice(allowance(budget))),
+                    None => context.refutation(),
+                };
                 self.refutation(&mut context.terms, proof, &query, budget)?;
                 Claim::Unsat
             }
@@ -84,17 +87,11 @@ impl<W: Write> Certifier<W> {
             proof.lemma((1..=formulas.len() as i32).map(|variable| -variable));
             proof
         });
-        let mut allowance = allowance(budget);
         self.writer
-            .refutation(terms, &proof, |terms, obligation: &Obligation| {
-                let share = budget.slice(allowance);
-                let steps = justify(terms, obligation, budget, &share);
-                allowance = share.remaining();
-                steps.unwrap_or_else(|| {
-                    // The verdict is `partial` now, and long searches would not change that.
-                    (self.trusted, allowance) = (self.trusted + 1, 0);
-                    vec![Step::Lemma(obligation.clause.clone(), Reason::Trusted)]
-                })
+            .refutation(terms, &proof, |writer, terms, lemmas| {
+                let trusted = justify(writer, terms, lemmas, budget, allowance(budget))?;
+                self.trusted += trusted;
+                Ok(())
             })
     }
 

@@ -3,7 +3,7 @@
 use crate::certificate::Step;
 use crate::checker::rules::instantiate;
 use crate::number::Rational;
-use crate::term::{Function, Node, Sort, TermId, Terms};
+use crate::term::{Function, Node, Sort, TermId, TermMap, Terms};
 
 /// The most applications among which pairs are related. Lemmas on pairs have few.
 const MAX_RELATED: usize = 6;
@@ -20,6 +20,33 @@ pub fn schema(terms: &mut Terms, name: &str, arguments: &[TermId]) -> Option<Fac
         formulas,
         step: Some(Step::Schema(name.into(), arguments.to_vec())),
     })
+}
+
+/// The bounds that lemmas so far have put on single terms.
+pub type Ranges = TermMap<Vec<TermId>>;
+
+/// The term that a clause of one comparison bounds.
+pub fn bounded(terms: &Terms, clause: &[TermId]) -> Option<TermId> {
+    let &[literal] = clause else { return None };
+    Some(terms.as_constraint(literal)?.term)
+}
+
+/// For a lemma on the range of an `ite`: its axioms, and the ranges of its branches.
+pub fn choice(terms: &mut Terms, clause: &[TermId], ranges: &Ranges) -> Option<Vec<TermId>> {
+    let choice = bounded(terms, clause)?;
+    let Node::Ite(_, a, b) = terms[choice] else {
+        return None;
+    };
+    let columns = [a, b]
+        .into_iter()
+        .flat_map(|branch| terms.linear_form(branch).terms);
+    let mut facts: Vec<_> = columns
+        .filter_map(|(column, _)| ranges.get(&column))
+        .flatten()
+        .copied()
+        .collect();
+    facts.extend(terms.axioms(choice));
+    Some(facts)
 }
 
 pub fn relevant(terms: &mut Terms, clause: &[TermId]) -> Vec<Facts> {

@@ -12,8 +12,10 @@ mod rewriting;
 #[cfg(test)]
 mod tests;
 
+use std::io::{self, Write};
+
 use crate::budget::{Budget, Stop};
-use crate::certificate::{Obligation, Reason, Step};
+use crate::certificate::{Obligation, Reason, Step, Writer};
 use crate::checker::enclosure::Wide;
 use crate::checker::rules::{self, Rows};
 use crate::term::{Node, TermId, Terms};
@@ -43,74 +45,97 @@ enum Method {
 
 struct Justifier<'a> {
     terms: &'a mut Terms,
+    ranges: &'a facts::Ranges,
     steps: Vec<Step>,
     /// The lemma's clause, and the negations of the cases that have been entered.
     clause: Vec<TermId>,
 }
 
-/// Steps that end in the obligation's clause, or in a part of it. A long search only runs on
-/// `allowance`, which the lemmas of a refutation share.
+/// Writes steps that end in each lemma's clause, or in a part of it, and returns how many of them
+/// are trusted. Long searches share the work `allowance`.
 pub fn justify(
+    writer: &mut Writer<impl Write>,
     terms: &mut Terms,
-    obligation: &Obligation,
+    mut lemmas: Vec<Obligation>,
     budget: &Budget,
-    allowance: &Budget,
-) -> Option<Vec<Step>> {
-    budget.spend(1).ok()?;
-    let mut justifier = Justifier {
-        terms,
-        steps: Vec::new(),
-        clause: obligation.clause.clone(),
-    };
-    justifier
-        .run(obligation.split, budget, allowance)
-        .then_some(justifier.steps)
+    mut allowance: u64,
+) -> io::Result<u64> {
+    // The range of a choice follows from the ranges of its branches, which have smaller ids.
+    lemmas.sort_by_cached_key(|lemma| facts::bounded(terms, &lemma.clause).ok_or(()));
+    let (mut ranges, mut trusted) = (facts::Ranges::default(), 0);
+    for Obligation { clause, split } in lemmas {
+        let share = budget.slice(allowance);
+        let mut justifier = Justifier {
+            terms,
+            ranges: &ranges,
+            steps: Vec::new(),
+            clause,
+        };
+        let proved = budget.spend(1).is_ok() && justifier.run(split, budget, &share);
+        let Justifier {
+            mut steps, clause, ..
+        } = justifier;
+        allowance = share.remaining();
+        if !proved {
+            log::debug!(
+                "no reason is found for a lemma of {} formulas",
+                clause.len()
+            );
+            // The verdict is `partial` now, and long searches would not change that.
+            (trusted, allowance) = (trusted + 1, 0);
+            steps.push(Step::Lemma(clause.clone(), Reason::Trusted));
+        }
+        steps.iter().try_for_each(|step| writer.step(terms, step))?;
+        if let Some(term) = facts::bounded(terms, &clause) {
+            ranges.entry(term).or_default().extend(clause);
+        }
+    }
+    Ok(trusted)
 }
 
 impl Justifier<'_> {
     fn run(&mut self, split: Option<TermId>, budget: &Budget, allowance: &Budget) -> bool {
         let mut case = Case::against(self.terms, &self.clause);
+        if let Some(choice) = facts::choice(self.terms, &self.clause, self.ranges) {
+            case = case.with(self.terms, &choice);
+        }
         if let Some(atom) = split {
             case.choices.insert(0, vec![atom, self.terms.not(atom)]);
         }
-        if !self
-            .clause
+        let nonlinear = |term: &TermId| self.terms[*term].is_nonlinear();
+        let is_linear = !rewriting::columns(self.terms, &self.clause)
             .iter()
-            .any(|&literal| self.terms.is_nonlinear(literal))
-            && self.attempt(&case, Method::Linear, MAX_DEPTH, budget)
+            .any(nonlinear);
+        if (is_linear || split.is_some()) && self.attempt(&case, Method::Linear, MAX_DEPTH, budget)
         {
             return true;
         }
+        self.by_signs()
+            || self.attempt(&case, Method::Polynomial, 1, &budget.slice(QUICK_WORK))
+            || self.with_functions(&case, budget, allowance)
+    }
+
+    /// Tries the methods that know what the applications in a lemma mean.
+    fn with_functions(&mut self, case: &Case, budget: &Budget, allowance: &Budget) -> bool {
         let quick = || budget.slice(QUICK_WORK);
-        if self.by_signs() || self.attempt(&case, Method::Polynomial, 1, &quick()) {
-            return true;
-        }
         let facts = facts::relevant(self.terms, &self.clause);
         let formulas: Vec<_> = facts
             .iter()
             .flat_map(|facts| facts.formulas.clone())
             .collect();
-        let mut informed = case.with(self.terms, &formulas);
-        if informed.contradictory
-            || self.attempt(&case, Method::Curve, 1, &budget.slice(PRODUCT_WORK))
-        {
-            return !informed.contradictory
-                || self.with_facts(&facts, &informed, Method::Linear, 0, &quick());
-        }
-        if self.attempt(&case, Method::Search, 0, &quick()) {
-            return true;
-        }
-        informed
+        let informed = case.with(self.terms, &formulas);
+        // Cases of the facts multiply, so at first only what they imply outright is used.
+        let mut implied = informed.clone();
+        implied
             .choices
             .retain(|choice| case.choices.contains(choice));
-        !facts.is_empty()
-            && (self.with_facts(&facts, &informed, Method::Polynomial, 1, &quick())
-                || self.by_one_fact(&case, &facts, &quick()))
-            || self.attempt(&case, Method::Search, MAX_DEPTH, allowance)
-            || !facts.is_empty() && {
-                let informed = case.with(self.terms, &formulas);
-                self.with_facts(&facts, &informed, Method::Search, MAX_DEPTH, allowance)
-            }
+        informed.contradictory && self.with_facts(&facts, &informed, Method::Linear, 0, &quick())
+            || self.attempt(case, Method::Curve, 1, &budget.slice(PRODUCT_WORK))
+            || self.attempt(case, Method::Search, 0, &quick())
+            || self.with_facts(&facts, &implied, Method::Polynomial, 1, &quick())
+            || self.by_one_fact(case, &facts, &quick())
+            || self.attempt(case, Method::Search, MAX_DEPTH, allowance)
+            || self.with_facts(&facts, &informed, Method::Search, MAX_DEPTH, allowance)
     }
 
     fn by_signs(&mut self) -> bool {
@@ -136,7 +161,7 @@ impl Justifier<'_> {
         depth: usize,
         budget: &Budget,
     ) -> bool {
-        let holds = self.attempt(case, method, depth, budget);
+        let holds = !facts.is_empty() && self.attempt(case, method, depth, budget);
         if holds {
             self.steps
                 .splice(..0, facts.iter().filter_map(|facts| facts.step.clone()));

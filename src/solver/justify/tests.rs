@@ -13,12 +13,10 @@ fn is_refuted(statements: &str) -> bool {
         .for_each(|(variable, &formula)| proof.name(variable, formula));
     proof.lemma((1..=sample.formulas.len() as i32).map(|variable| -variable));
     let (mut writer, mut found) = (Writer::new(Vec::new(), None).unwrap(), false);
-    let prove = |terms: &mut _, obligation: &_| {
-        let steps = justify(terms, obligation, &budget, &budget.slice(3_000_000));
-        found = steps.is_some();
-        steps.unwrap_or_default()
+    let prove = |writer: &mut Writer<Vec<u8>>, terms: &mut _, lemmas| {
+        found = justify(writer, terms, lemmas, &budget, 3_000_000)? == 0;
+        Ok(())
     };
-    writer.refutation(&mut sample.terms, &proof, prove).unwrap();
     writer
         .step(&sample.terms, &Step::Claim(Claim::Unsat))
         .unwrap();
@@ -29,7 +27,7 @@ fn is_refuted(statements: &str) -> bool {
         undefined: Undefined::Any,
     };
     let verdict = check(&mut fresh.terms, &[query], "", &text[..], &budget);
-    assert!(!found || verdict.is_ok(), "{statements}: {verdict:?}");
+    assert!(verdict.is_ok(), "{statements}: {verdict:?}");
     found
 }
 
@@ -49,6 +47,7 @@ fn valid_lemmas_are_justified() {
         "sin(x + y) != sin(x)*cos(y) + cos(x)*sin(y)",
         "x > 0; exp(ln(x)) != x",
         "atan(x) >= pi/2",
+        "ite(p, 1, 2) > 2",
         "pi > 3.14159265358979323847",
         "x == y; sqrt(x) > sqrt(y)",
         "x >= 0; x <= 1; y >= 0; y <= 1; x + y == 1.5; x^2 + y^2 == 1",
