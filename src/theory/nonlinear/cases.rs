@@ -1,7 +1,7 @@
 //! The enumeration of a formula's implicants, as conjunctions: for finding all roots, or an optimum.
 
 use super::implicant::Relevancy;
-use super::part::{Part, Placeholders};
+use super::part::{Part, Placeholders, without_zeros};
 use crate::budget::{Budget, Stop};
 use crate::term::{Conjunction, Point, TermId, Terms, Value};
 use crate::theory::{Cdcl, CdclSettings};
@@ -94,7 +94,7 @@ impl Cases {
             rest.values.insert(variable, Value::Bool(truth));
         }
         let mut part = Part::new(terms, &implicant.literals, &mut images);
-        let observed = terms.rewrite(&self.observed, &mut images, |_, term| term);
+        let observed = terms.rewrite(&self.observed, &mut images, without_zeros);
         part.close(terms, &observed);
         let literals = implicant.literals.iter().chain(&implicant.booleans);
         let negations: Vec<TermId> = literals.map(|&literal| terms.not(literal)).collect();

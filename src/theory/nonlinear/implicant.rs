@@ -66,6 +66,8 @@ pub struct Relevancy {
     walk: u32,
     axioms: TermMap<Vec<TermId>>,
     domains: TermMap<TermId>,
+    /// The number of nonlinear columns whose domains have columns too.
+    covered: usize,
     /// Pairs of undefined applications, with the lemma that they are equal at equal arguments.
     congruences: rustc_hash::FxHashMap<(TermId, TermId), Option<TermId>>,
 }
@@ -82,14 +84,16 @@ struct Walk<'a> {
 }
 
 impl Relevancy {
-    /// The implicant of `roots` in the model of `cdcl`. There is none if that model gives two
-    /// values to one undefined application; `cdcl` then has a lemma against it.
+    /// The implicant of `roots` in the model of `cdcl`. There is none if that model cannot tell
+    /// whether an application is defined, or gives two values to one that is not; the next will do
+    /// better.
     pub fn implicant(
         &mut self,
         terms: &mut Terms,
         cdcl: &mut Cdcl,
         roots: &[TermId],
     ) -> Option<Implicant> {
+        self.cover_domains(terms, cdcl)?;
         self.walk += 1;
         let mut walk = Walk {
             relevancy: self,
@@ -110,6 +114,25 @@ impl Relevancy {
         walk.found.literals.sort_unstable();
         walk.found.applications.sort_unstable();
         Some(walk.found)
+    }
+
+    /// Gives columns to the terms that only domains hold, such as the cosine for a tangent.
+    fn cover_domains(&mut self, terms: &mut Terms, cdcl: &mut Cdcl) -> Option<()> {
+        let mut covered = true;
+        while let Some(&application) = cdcl.nonlinear_columns().get(self.covered) {
+            self.covered += 1;
+            let domain = terms.domain(application);
+            let connective = |term| !matches!(terms[term], Node::Compare(..));
+            for formula in terms.postorder_within(&[domain], connective) {
+                if let Some(atom) = terms.as_constraint(formula)
+                    && cdcl.value(terms, atom.term).is_none()
+                {
+                    cdcl.introduce(terms, atom.term);
+                    covered = false;
+                }
+            }
+        }
+        covered.then_some(())
     }
 
     fn has_visited(&self, term: TermId) -> bool {

@@ -3,7 +3,9 @@
 use super::eliminate::{Row, eliminate};
 use super::implicant::Implicant;
 use crate::budget::{Budget, Stop};
-use crate::term::{Conjunction, Constraint, Point, Relation, Sense, TermId, TermMap, Terms};
+use crate::term::{
+    Conjunction, Constraint, LinearForm, Node, Point, Relation, Sense, TermId, TermMap, Terms,
+};
 use crate::theory::Cdcl;
 
 /// The most variables whose bounds are found by linear programming, at two programs each.
@@ -54,7 +56,7 @@ impl Part {
             definitions: Vec::new(),
             rows: Vec::new(),
         };
-        let rewritten = terms.rewrite(literals, images, |_, term| term);
+        let rewritten = terms.rewrite(literals, images, without_zeros);
         for (&literal, image) in literals.iter().zip(rewritten) {
             part.add(image, &[literal]);
         }
@@ -169,6 +171,18 @@ impl Part {
     }
 }
 
+/// Drops the summands with coefficient zero. They need not be defined, but a stage would take it
+/// that they are.
+pub fn without_zeros(terms: &mut Terms, term: TermId) -> TermId {
+    match &terms[term] {
+        Node::Sum(form) if form.terms.iter().any(|(_, c)| c.is_zero()) => {
+            let present = form.terms.iter().filter(|(_, c)| !c.is_zero()).cloned();
+            terms.sum(LinearForm::new(present, form.constant.clone()))
+        }
+        _ => term,
+    }
+}
+
 /// The literals of the implicant in groups that share no variable, the smallest first. Only the
 /// groups that hold one of the `wanted` applications are listed.
 pub fn components(terms: &Terms, implicant: &Implicant, wanted: &[TermId]) -> Vec<Vec<TermId>> {
@@ -191,10 +205,11 @@ pub fn components(terms: &Terms, implicant: &Implicant, wanted: &[TermId]) -> Ve
         }
     }
     let mut groups = std::collections::BTreeMap::<usize, Vec<TermId>>::new();
-    for &application in wanted {
-        groups
-            .entry(leader(&mut leaders, position(application)))
-            .or_default();
+    for position in wanted
+        .iter()
+        .filter_map(|application| order.binary_search(application).ok())
+    {
+        groups.entry(leader(&mut leaders, position)).or_default();
     }
     for &literal in &implicant.literals {
         if let Some(group) = groups.get_mut(&leader(&mut leaders, position(literal))) {

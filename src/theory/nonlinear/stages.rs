@@ -383,10 +383,12 @@ impl Stages {
         let placeholders = self.placeholders.of(terms, &case.implicant);
         for &application in &case.implicant.undefined {
             let placeholder = placeholders[&application];
-            point
-                .values
-                .entry(placeholder)
-                .or_insert_with(|| case.model.values[&application].clone());
+            if let Some(value) = case.model.values.get(&application) {
+                point
+                    .values
+                    .entry(placeholder)
+                    .or_insert_with(|| value.clone());
+            }
             point.definitions.push((application, placeholder));
         }
         let exact = solutions.iter().all(|(_, exact, _)| *exact);
