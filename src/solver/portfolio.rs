@@ -158,10 +158,6 @@ impl Portfolio {
         }
     }
 
-    pub fn formulas(&self) -> &[TermId] {
-        &self.formulas
-    }
-
     pub fn run(&mut self, terms: &mut Terms, budget: &Budget) -> Result<Finding, Stop> {
         loop {
             let finding = self.lanes.run(budget, |(method, engine), turn| {

@@ -23,6 +23,14 @@ impl Options {
         }
     }
 
+    /// The settings for a search that has no use for a point that is only near a solution.
+    pub(super) fn exact_settings(&self) -> Settings {
+        Settings {
+            delta: None,
+            ..self.settings()
+        }
+    }
+
     pub(super) fn settings(&self) -> Settings {
         Settings {
             seed: self.seed,

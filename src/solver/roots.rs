@@ -38,11 +38,7 @@ fn search(
     roots: &mut Roots,
     budget: &Budget,
 ) -> Result<(), Stop> {
-    let settings = prune::Settings {
-        delta: None,
-        threads: question.options.threads,
-        seed: question.options.seed,
-    };
+    let settings = question.options.exact_settings().for_boxes();
     while let Some(case) = cases.next(terms, budget)? {
         let mut search = prune::Roots::new(terms, &case.conjunction, &settings);
         let finished = search.run(terms, budget);

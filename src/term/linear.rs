@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Comparison, Node, Relation, Sort, TermId, Terms};
+use super::{Node, Relation, Sort, TermId, Terms};
 use crate::number::Rational;
 
 /// The longest sum that is copied into the sums that hold it. Copying lets terms cancel, but

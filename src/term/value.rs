@@ -72,6 +72,7 @@ pub struct Point {
 
 impl Point {
     /// The point with these exact values.
+    #[cfg(test)]
     pub fn rational(values: impl IntoIterator<Item = (TermId, Rational)>) -> Point {
         let values = values
             .into_iter()

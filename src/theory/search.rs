@@ -4,14 +4,16 @@
 //! that they have done. Literals that nothing can decide are put aside under a guard, and if the
 //! search then ends by that guard, the answer is not `unsat`.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::linearize::{Linearizer, is_exact};
-use super::nonlinear::{Case, News, Relevancy, Stages};
+use super::nonlinear::{Case, News, Relevancy, Solution, Stages, Workbench};
 use super::{Cdcl, CdclSettings};
 use crate::budget::{Budget, Stop};
 use crate::certificate::Proof;
 use crate::number::Rational;
+use crate::prune;
 use crate::sat::Lit;
 use crate::term::{Point, TermId, Terms};
 
@@ -24,6 +26,16 @@ pub struct Settings {
     pub threads: usize,
     pub delta: Option<Rational>,
     pub proof: Option<Proof>,
+}
+
+impl Settings {
+    pub fn for_boxes(&self) -> prune::Settings {
+        prune::Settings {
+            delta: self.delta.clone(),
+            threads: self.threads,
+            seed: self.seed,
+        }
+    }
 }
 
 pub enum Finding {
@@ -177,80 +189,94 @@ impl Search {
         }
         loop {
             budget.spend(1)?;
-            let news = match (stages.next(), self.query.stuck.clone()) {
-                (_, Some(case)) if stages.wants_case(u64::MAX) => {
-                    self.attend(terms, stages, &case, budget)?
-                }
-                (Some((stage, clock)), stuck) if stuck.is_some() || clock <= self.query.clock => {
-                    stages.work(stage, terms, &self.linearizer.identities, budget)?
-                }
-                _ => match self.advance(terms, stages, budget)? {
-                    Ok(news) => news,
-                    Err(finding) => return Ok(finding),
-                },
+            let stuck = self.query.stuck.clone();
+            let handed = match &stuck {
+                Some(case) => self.hand_out(terms, stages, case, u64::MAX, budget)?,
+                None => ControlFlow::Continue(()),
             };
-            if let Some(finding) = news.and_then(|news| self.act_on(terms, news, budget)) {
+            let finding = match (handed, stages.next()) {
+                (ControlFlow::Break(finding), _) => finding,
+                (_, Some((stage, clock))) if stuck.is_some() || clock <= self.query.clock => {
+                    let news = stages.work(stage, &mut self.workbench(terms, budget))?;
+                    news.and_then(|news| self.act_on(terms, news, budget))
+                }
+                _ => self.advance(terms, stages, budget)?,
+            };
+            if let Some(finding) = finding {
                 return Ok(finding);
             }
         }
     }
 
-    /// With the linear search stuck at `case`: puts every stage to work on it, and gives one a turn.
-    fn attend(
+    fn workbench<'a>(&'a mut self, terms: &'a mut Terms, budget: &'a Budget) -> Workbench<'a> {
+        Workbench {
+            terms,
+            cdcl: Some(&mut self.cdcl),
+            identities: &self.linearizer.identities,
+            budget,
+        }
+    }
+
+    /// Offers the case of the current model to the stages that are behind `clock`. It breaks if
+    /// that has dealt with the model.
+    fn hand_out(
         &mut self,
         terms: &mut Terms,
         stages: &mut Stages,
         case: &Arc<Case>,
+        clock: u64,
         budget: &Budget,
-    ) -> Result<Option<News>, Stop> {
-        if let Some(literals) = stages.hopeless(case, true) {
+    ) -> Result<ControlFlow<Option<Finding>>, Stop> {
+        if let Some(literals) = stages.records.hopeless(case, self.query.stuck.is_some()) {
             self.put_aside(terms, &literals, true);
-            return Ok(None);
+            return Ok(ControlFlow::Break(None));
         }
-        let identities = &self.linearizer.identities;
-        match (
-            stages.offer((terms, &mut self.cdcl, identities), case, u64::MAX, budget)?,
-            stages.next(),
-        ) {
-            (None, Some((stage, _))) => stages.work(stage, terms, identities, budget),
-            (news, _) => Ok(news),
-        }
+        Ok(
+            match stages.offer(&mut self.workbench(terms, budget), case, clock)? {
+                Some(news) => ControlFlow::Break(self.act_on(terms, news, budget)),
+                None => ControlFlow::Continue(()),
+            },
+        )
     }
 
-    /// One turn of the linear search, and if it reaches a model, one round of linearisation.
+    /// One turn of the linear search.
     fn advance(
         &mut self,
         terms: &mut Terms,
         stages: &mut Stages,
         budget: &Budget,
-    ) -> Result<Result<Option<News>, Finding>, Stop> {
-        let Query {
-            literals,
-            deferred,
-            abandoned,
-            clock,
-            ..
-        } = &mut self.query;
-        let assumed: Vec<Lit> = literals
-            .iter()
-            .chain(&*abandoned)
-            .chain(&*deferred)
-            .copied()
-            .collect();
-        let turn = budget.slice(LEAST_TURN.max(*clock / 8));
-        let solved = self.cdcl.solve(terms, &assumed, &turn);
-        *clock += turn.spent();
-        drop(turn);
+    ) -> Result<Option<Finding>, Stop> {
+        let query = &mut self.query;
+        let guards = query.abandoned.iter().chain(&query.deferred);
+        let assumed: Vec<Lit> = query.literals.iter().chain(guards).copied().collect();
+        let start = budget.spent();
+        let solved = self.cdcl.solve(
+            terms,
+            &assumed,
+            &budget.slice(LEAST_TURN.max(query.clock / 8)),
+        );
+        query.clock += budget.spent() - start;
         match solved {
-            Err(Stop::Work) => return Ok(Ok(None)),
-            Ok(false) => return Ok(self.exhausted().map_or(Ok(None), Err)),
-            solved => solved?,
-        };
+            Ok(true) => self.examine(terms, stages, budget),
+            Ok(false) => Ok(self.exhausted()),
+            Err(Stop::Work) => Ok(None),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// Accepts the linear model if it is right; else shows it to the stages, and linearises.
+    fn examine(
+        &mut self,
+        terms: &mut Terms,
+        stages: &mut Stages,
+        budget: &Budget,
+    ) -> Result<Option<Finding>, Stop> {
+        budget.count("search.rounds", 1);
         let Some(implicant) = self
             .relevancy
             .implicant(terms, &mut self.cdcl, &self.query.roots)
         else {
-            return Ok(Ok(None));
+            return Ok(None);
         };
         budget.uncapped().spend(implicant.work)?;
         self.query.clock += implicant.work;
@@ -261,18 +287,14 @@ impl Search {
             self.query.proposal = Some(Proposal::Linear(
                 [implicant.literals, implicant.booleans].concat(),
             ));
-            return Ok(Err(Finding::Model(point)));
+            return Ok(Some(Finding::Model(point)));
         }
-        let mut case = None;
         if stages.wants_case(self.query.clock) {
-            let case = case.insert(Case::new(terms, &self.cdcl, &implicant, &wrong));
-            if let Some(literals) = stages.hopeless(case, false) {
-                self.put_aside(terms, &literals, true);
-                return Ok(Ok(None));
-            }
-            let surroundings = (&mut *terms, &mut self.cdcl, &self.linearizer.identities);
-            if let Some(news) = stages.offer(surroundings, case, self.query.clock, budget)? {
-                return Ok(Ok(Some(news)));
+            let case = Case::new(terms, &self.cdcl, &implicant, &wrong);
+            if let ControlFlow::Break(finding) =
+                self.hand_out(terms, stages, &case, self.query.clock, budget)?
+            {
+                return Ok(finding);
             }
         }
         let start = budget.spent();
@@ -280,12 +302,10 @@ impl Search {
             .linearizer
             .refine(terms, &mut self.cdcl, &implicant, &wrong, budget)?
         {
-            self.query.stuck =
-                Some(case.unwrap_or_else(|| Case::new(terms, &self.cdcl, &implicant, &wrong)));
+            self.query.stuck = Some(Case::new(terms, &self.cdcl, &implicant, &wrong));
         }
         self.query.clock += budget.spent() - start;
-        budget.count("search.rounds", 1);
-        Ok(Ok(None))
+        Ok(None)
     }
 
     /// What it means that the linear search has no model. If that is due to the deferred literals,
@@ -319,7 +339,7 @@ impl Search {
                 budget.count("search.conflicts", 1);
             }
             News::Defer(literals) => self.put_aside(terms, &literals, false),
-            News::Solution { point, exact } => {
+            News::Solution(Solution { point, exact }) => {
                 self.query.proposal = Some(Proposal::Stages);
                 return Some(if exact {
                     Finding::Model(point)

@@ -6,7 +6,7 @@
 use super::{Minimize, Standing};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::prune::{Minimizer, Settings};
+use crate::prune::Minimizer;
 use crate::term::{Relation, Terms};
 use crate::theory::{Cases, Enumerated};
 
@@ -102,11 +102,7 @@ impl Boxes {
         }
         if let Some(case) = self.cases.next(terms, budget)? {
             let options = &standing.question.options;
-            let settings = Settings {
-                delta: None,
-                threads: options.threads,
-                seed: options.seed,
-            };
+            let settings = options.exact_settings().for_boxes();
             let minimizer = Minimizer::new(
                 terms,
                 &case.conjunction,
@@ -152,11 +148,7 @@ impl Boxes {
         {
             open.offered = Some(cost);
             // One point is soon checked, and must not be lost to the limit that ended the turn.
-            standing.offer(
-                terms,
-                open.case.complete(point),
-                &Budget::unlimited(),
-            )?;
+            standing.offer(terms, open.case.complete(point), &Budget::unlimited())?;
         }
         match ended {
             Ok(()) => {

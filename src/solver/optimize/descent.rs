@@ -8,7 +8,7 @@ use super::{Minimize, Standing};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::term::{LinearForm, Point, Relation, Sense, Sort, TermId, TermMap, Terms, Value};
-use crate::theory::{Finding, Search, Settings};
+use crate::theory::{Finding, Search};
 
 /// The size in bits of the step at which a descent without a lower bound is given up.
 const MAX_STEP_BITS: usize = 1100;
@@ -34,10 +34,7 @@ struct Descent {
 }
 
 pub fn start(terms: &mut Terms, standing: &Standing) -> Option<Box<dyn Minimize>> {
-    let mut search = Search::new(Settings {
-        delta: None,
-        ..standing.question.options.settings()
-    });
+    let mut search = Search::new(standing.question.options.exact_settings());
     standing
         .question
         .formulas
@@ -285,10 +282,7 @@ fn follow_ray(
     let falls = terms.compare(standing.cost, Relation::Le, ceiling);
     let claim = terms.and(standing.question.formulas.iter().copied().chain([falls]));
     let claim = terms.substitute(&[claim], &images)[0];
-    let mut search = Search::new(Settings {
-        delta: None,
-        ..standing.question.options.settings()
-    });
+    let mut search = Search::new(standing.question.options.exact_settings());
     for formula in [terms.sign(distance, Relation::Gt), terms.not(claim)] {
         search.assert(terms, formula, None);
     }

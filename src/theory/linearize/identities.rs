@@ -39,28 +39,58 @@ impl Identities {
         self.0.entry(term).or_insert(identities).clone()
     }
 
-    /// The unconditional equations that were stated for the applications in `roots`, and in turn
-    /// for those in the equations.
-    pub fn equations(&self, terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
-        let mut found = Vec::new();
-        let mut news = roots.to_vec();
+    /// The equations that were stated for the applications in `literals`, and in turn for those in
+    /// the equations. Each comes with its premise, if it has one, which is one of the literals.
+    pub fn equations(&self, terms: &mut Terms, literals: &[TermId]) -> Vec<(Vec<TermId>, TermId)> {
+        let mut found: Vec<(Vec<TermId>, TermId)> = Vec::new();
+        let mut news = literals.to_vec();
         while !news.is_empty() && !self.0.is_empty() {
-            let subterms = terms.postorder_within(&news, |term| terms.is_transcendental(term));
-            news = subterms
+            let subterms = terms.postorder_within(&std::mem::take(&mut news), |term| {
+                terms.is_transcendental(term)
+            });
+            for &identity in subterms
                 .iter()
                 .filter_map(|term| self.0.get(term))
                 .flatten()
-                .copied()
-                .collect();
-            news.retain(|&identity| {
-                !terms.is_partial(identity)
-                    && terms.as_constraint(identity).is_some()
-                    && !found.contains(&identity)
-            });
-            found.extend(&news);
+            {
+                if let Some(usable) =
+                    usable(terms, identity, literals).filter(|usable| !found.contains(usable))
+                {
+                    news.push(usable.1);
+                    found.push(usable);
+                }
+            }
         }
         found
     }
+}
+
+/// An identity as premises and an equation, if the literals imply both that its premise holds and
+/// that its terms are defined.
+fn usable(
+    terms: &mut Terms,
+    identity: TermId,
+    literals: &[TermId],
+) -> Option<(Vec<TermId>, TermId)> {
+    let parts = match &terms[identity] {
+        Node::Or(parts) => parts.to_vec(),
+        _ => vec![identity],
+    };
+    let is_premise = |part: &TermId| literals.binary_search(&terms.not(*part)).is_ok();
+    let (denied, rest): (Vec<TermId>, Vec<TermId>) = parts.into_iter().partition(is_premise);
+    let [equation] = rest[..] else { return None };
+    terms
+        .as_constraint(equation)
+        .filter(|constraint| constraint.relation == Eq)?;
+    let mut premises: Vec<TermId> = denied.into_iter().map(|part| terms.not(part)).collect();
+    let defined = terms
+        .as_constraint(equation)
+        .map(|constraint| terms.strict(constraint.term))?;
+    premises.extend(terms.conjuncts(&[defined]));
+    premises
+        .iter()
+        .all(|premise| literals.binary_search(premise).is_ok())
+        .then_some((premises, equation))
 }
 
 fn of_function(
@@ -161,8 +191,7 @@ fn pieces(terms: &mut Terms, sum: TermId) -> Option<[TermId; 2]> {
 }
 
 fn of_angle(terms: &mut Terms, term: TermId, function: Function, angle: TermId) -> Vec<TermId> {
-    let mut pair =
-        |terms: &mut Terms, angle| [Sin, Cos].map(|function| terms.apply(function, angle));
+    let pair = |terms: &mut Terms, angle| [Sin, Cos].map(|function| terms.apply(function, angle));
     let squares = pair(terms, angle).map(|side| terms.product([(side, 2)]));
     let norm = terms.add(squares);
     let mut identities = vec![terms.bound(norm, Eq, Rational::ONE)];

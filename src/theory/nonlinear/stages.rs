@@ -6,16 +6,14 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::implicant::Implicant;
-use super::part::{Part, Placeholders, components};
+use super::case::{Case, Records, Solution};
+use super::job::{Ending, Engine, Job, Kind};
+use super::part::{Part, Placeholders};
 use super::repair::Repair;
-use crate::algebra::Coverings;
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::prune::{self, Prune};
-use crate::term::{Point, TermId, Terms, Verdict};
+use crate::prune;
+use crate::term::{TermId, Terms};
 use crate::theory::linearize::Identities;
 use crate::theory::{Cdcl, Settings};
 
@@ -24,79 +22,37 @@ const FIRST_PATIENCE: u64 = 100_000;
 const LEAST_TURN: u64 = 20_000;
 /// The work of setting up a job, for each literal.
 const SETUP_WORK: u64 = 150;
-/// The rounds of linearisation that a group gets after every stage has failed on it.
-const LAST_ROUNDS: u32 = 200;
+/// The work of the linear search and linearisation, to which the stages' shares refer.
+const LINEAR_SHARE: u64 = 16;
+/// Work that ends in a conflict is progress, and is divided by this before it is charged.
+const CONFLICT_DISCOUNT: u64 = 4;
+/// How much smaller the stages' δ becomes when a point misses that of the input, whose
+/// comparisons may have another scale.
+const DELTA_SHRINK: i64 = 64;
 
-/// An implicant whose model is wrong about some applications.
-pub struct Case {
-    implicant: Implicant,
-    /// The independent groups of literals that hold those applications.
-    groups: Vec<Vec<TermId>>,
-    /// The linear model, which is right outside the groups.
-    model: Point,
-}
-
-impl Case {
-    pub fn new(terms: &Terms, cdcl: &Cdcl, implicant: &Implicant, wrong: &[TermId]) -> Arc<Case> {
-        Arc::new(Case {
-            groups: components(terms, implicant, wrong),
-            model: implicant.point(terms, cdcl),
-            implicant: implicant.clone(),
-        })
-    }
-}
+/// The stages and their shares. Coverings can only refute a transcendental problem, and their
+/// conflicts cannot be checked, so they get less there and with a certificate.
+const POLYNOMIAL: &[(Kind, u64)] = &[(Kind::Repair, 4), (Kind::Prune, 12), (Kind::Coverings, 12)];
+const CERTIFIED: &[(Kind, u64)] = &[(Kind::Repair, 4), (Kind::Prune, 12), (Kind::Coverings, 1)];
+const TRANSCENDENTAL: &[(Kind, u64)] = &[(Kind::Prune, 128), (Kind::Coverings, 2)];
 
 /// What the search is to do after a stage's turn.
 pub enum News {
     /// These true formulas cannot all hold.
     Conflict(Vec<TermId>),
-    /// A solution; or, if not `exact`, one to within δ.
-    Solution { point: Point, exact: bool },
+    Solution(Solution),
     /// These literals are hard, and others may be easier.
     Defer(Vec<TermId>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
-    Prune,
-    Coverings,
-    Repair,
-}
-
-enum Engine {
-    Prune(Part, Box<Prune>),
-    Coverings(Part, Box<Coverings>),
-    Repair(Box<Repair>),
-}
-
-struct Job {
-    case: Arc<Case>,
-    group: usize,
-    engine: Engine,
-    spent: u64,
-}
-
 struct Stage {
     kind: Kind,
-    /// Its work for every 16 units of the linear search and linearisation.
     share: u64,
-    /// Its work so far, divided by its share.
+    /// Its work so far, on the scale of the linear search's.
     clock: u64,
     patience: u64,
     jobs: u64,
     job: Option<Job>,
-}
-
-/// What is known of a group of literals.
-#[derive(Default)]
-struct Record {
-    /// A solution, whether it is exact, and who found it.
-    solution: Option<(Point, bool, Kind)>,
-    /// The stages that cannot decide it.
-    failed: Vec<Kind>,
-    /// A solution was refused, perhaps because substitution made its enclosures too wide.
-    verbatim: bool,
-    rounds_since_failure: u32,
 }
 
 pub struct Stages {
@@ -104,27 +60,28 @@ pub struct Stages {
     settings: prune::Settings,
     roots: Vec<TermId>,
     placeholders: Placeholders,
-    records: FxHashMap<Vec<TermId>, Record>,
+    pub records: Records,
     /// The case of the last solution.
     proposed: Option<Arc<Case>>,
 }
 
 /// What the search lends to the stages.
-pub type Surroundings<'a> = (&'a mut Terms, &'a mut Cdcl, &'a Identities);
+pub struct Workbench<'a> {
+    pub terms: &'a mut Terms,
+    /// The linear search, if it still has the model of the case in hand.
+    pub cdcl: Option<&'a mut Cdcl>,
+    pub identities: &'a Identities,
+    pub budget: &'a Budget,
+}
 
 impl Stages {
     pub fn new(terms: &Terms, roots: Vec<TermId>, settings: &Settings) -> Stages {
-        let transcendental = roots.iter().any(|&root| terms.is_transcendental(root));
-        let coverings = if settings.proof.is_some() { 1 } else { 12 };
-        let shares = match transcendental {
-            true => vec![(Kind::Prune, 128), (Kind::Coverings, coverings.min(4))],
-            false => vec![
-                (Kind::Repair, 4),
-                (Kind::Prune, 12),
-                (Kind::Coverings, coverings),
-            ],
+        let shares = match settings.proof {
+            _ if roots.iter().any(|&root| terms.is_transcendental(root)) => TRANSCENDENTAL,
+            Some(_) => CERTIFIED,
+            None => POLYNOMIAL,
         };
-        let stage = |(kind, share)| Stage {
+        let stage = |&(kind, share)| Stage {
             kind,
             share,
             clock: 0,
@@ -133,81 +90,49 @@ impl Stages {
             job: None,
         };
         Stages {
-            stages: shares.into_iter().map(stage).collect(),
-            settings: prune::Settings {
-                delta: settings.delta.clone(),
-                threads: settings.threads,
-                seed: settings.seed,
-            },
+            stages: shares.iter().map(stage).collect(),
+            settings: settings.for_boxes(),
             roots,
             placeholders: Placeholders::default(),
-            records: FxHashMap::default(),
+            records: Records::default(),
             proposed: None,
         }
     }
 
     /// Whether a stage that is behind `clock` has room for a new job.
     pub fn wants_case(&self, clock: u64) -> bool {
-        self.stages
-            .iter()
-            .any(|stage| stage.clock <= clock && stage.is_open())
+        self.stages.iter().any(|stage| stage.wants_job(clock))
     }
 
-    /// Gives jobs from the newest case to the stages that are behind `clock`. The model of the
-    /// case must still be that of the linear search.
+    /// Gives jobs from the newest case to the stages that are behind `clock`.
     pub fn offer(
         &mut self,
-        (terms, cdcl, identities): Surroundings,
+        bench: &mut Workbench,
         case: &Arc<Case>,
         clock: u64,
-        budget: &Budget,
     ) -> Result<Option<News>, Stop> {
         for index in 0..self.stages.len() {
             let stage = &mut self.stages[index];
-            if stage.clock > clock || !stage.is_open() {
+            if !stage.wants_job(clock) {
                 continue;
             }
             if let Some(job) = &mut stage.job {
                 stage.patience += stage.patience / 4;
-                let group = &job.case.groups[job.group];
-                if stage.kind != Kind::Repair && case.groups.contains(group) {
-                    let waited = std::mem::take(&mut job.spent);
-                    if case.implicant.has_choices && waited > 0 {
-                        return Ok(Some(News::Defer(group.clone())));
+                if stage.kind != Kind::Repair && case.groups.contains(job.literals()) {
+                    job.spent = 0;
+                    if case.implicant.has_choices {
+                        return Ok(Some(News::Defer(job.literals().clone())));
                     }
                     if case.groups.len() == 1 {
                         continue;
                     }
                 }
             }
-            if let Some(news) = self.assign(index, terms, Some(cdcl), identities, case, budget)? {
+            if let Some(news) = self.assign(index, bench, case)? {
                 return Ok(Some(news));
             }
         }
         Ok(None)
-    }
-
-    /// A group of the case on which all stages have failed, and linearisation too: it has nothing
-    /// to add if `stuck`, and else has had its last rounds.
-    pub fn hopeless(&mut self, case: &Case, stuck: bool) -> Option<Vec<TermId>> {
-        let deciders = self
-            .stages
-            .iter()
-            .filter(|stage| stage.kind != Kind::Repair)
-            .count();
-        let failed = |record: &Record| record.failed.len() == deciders;
-        let records = case.groups.iter().map(|group| self.records.get(group));
-        // While a group is open, it may yet refute the case.
-        if !records
-            .clone()
-            .all(|record| record.is_some_and(|record| record.solution.is_some() || failed(record)))
-        {
-            return None;
-        }
-        let group = &case.groups[records.flatten().position(failed)?];
-        let record = self.records.get_mut(group)?;
-        record.rounds_since_failure += 1;
-        (stuck || record.rounds_since_failure > LAST_ROUNDS).then(|| group.clone())
     }
 
     /// The stage with a job that is furthest behind, and its clock.
@@ -222,147 +147,65 @@ impl Stages {
     }
 
     /// Gives a stage one turn on its job.
-    pub fn work(
-        &mut self,
-        index: usize,
-        terms: &mut Terms,
-        identities: &Identities,
-        budget: &Budget,
-    ) -> Result<Option<News>, Stop> {
+    pub fn work(&mut self, index: usize, bench: &mut Workbench) -> Result<Option<News>, Stop> {
         let stage = &mut self.stages[index];
-        let Some(job) = &mut stage.job else {
+        let Some((job, ending)) = stage.take_turn(bench.terms, bench.budget)? else {
             return Ok(None);
         };
-        let turn = budget.slice(LEAST_TURN.max(stage.clock * stage.share / 64));
-        let verdict = match &mut job.engine {
-            Engine::Prune(_, prune) => prune.run(terms, &turn),
-            Engine::Coverings(_, coverings) => coverings.run(terms, &turn),
-            Engine::Repair(repair) => repair
-                .run(terms, &turn)
-                .map(|point| point.map_or(Verdict::Undecided, Verdict::Model)),
-        };
-        job.spent += turn.spent();
-        // Work that ends in a conflict is progress, and counts for less.
-        let discount = if matches!(verdict, Ok(Verdict::Conflict(_))) {
-            4
-        } else {
-            1
-        };
-        stage.charge(turn.spent() / discount, budget);
-        drop(turn);
-        let verdict = match verdict {
-            Err(Stop::Work) => return Ok(None),
-            verdict => verdict?,
-        };
-        let (
-            kind,
-            Some(Job {
-                case,
-                group,
-                engine,
-                ..
-            }),
-        ) = (stage.kind, stage.job.take())
-        else {
-            return Ok(None);
-        };
-        log::debug!(
-            "{kind:?} ends on {} literals: {}",
-            case.groups[group].len(),
-            verdict.name()
-        );
-        let (Engine::Prune(part, _) | Engine::Coverings(part, _)) = engine else {
-            self.proposed = None;
-            return Ok(match verdict {
-                Verdict::Model(point) => Some(News::Solution { point, exact: true }),
-                _ => None,
-            });
-        };
-        let record = self.records.entry(case.groups[group].clone()).or_default();
-        match verdict {
-            Verdict::Conflict(conflict) => {
-                self.records.remove(&case.groups[group]);
-                return Ok(Some(case.conflict(terms, &part, &conflict)));
+        match ending {
+            Ending::Conflict(formulas) => return Ok(Some(News::Conflict(formulas))),
+            Ending::Repaired(point) => {
+                self.proposed = None;
+                return Ok(Some(News::Solution(Solution { point, exact: true })));
             }
-            Verdict::Model(point) => record.solution = Some((part.extend(point), true, kind)),
-            Verdict::Near(point) => record.solution = Some((part.extend(point), false, kind)),
-            Verdict::Undecided => record.failed.push(kind),
+            Ending::Failed if stage.kind == Kind::Repair => return Ok(None),
+            Ending::Failed => self.records.of(job.literals()).failed.push(stage.kind),
+            Ending::Solved(point, exact) => {
+                self.records.of(job.literals()).solution =
+                    Some((Solution { point, exact }, stage.kind));
+            }
         }
-        self.assign(index, terms, None, identities, &case, budget)
+        bench.cdcl = None;
+        self.assign(index, bench, &job.case)
     }
 
-    /// Starts a stage on a group of the case that is still open to it. If all are solved, the case is.
+    /// Starts a stage on a group that is still open to it. If all are solved, so is the case.
     fn assign(
         &mut self,
         index: usize,
-        terms: &mut Terms,
-        cdcl: Option<&mut Cdcl>,
-        identities: &Identities,
+        bench: &mut Workbench,
         case: &Arc<Case>,
-        budget: &Budget,
     ) -> Result<Option<News>, Stop> {
-        if let Some(solution) = self.solution(terms, case) {
-            return Ok(Some(solution));
+        if let Some(solution) = self
+            .records
+            .solution(bench.terms, case, &mut self.placeholders)
+        {
+            self.proposed = Some(Arc::clone(case));
+            return Ok(Some(News::Solution(solution)));
         }
-        let stage = &mut self.stages[index];
-        stage.job = None;
-        stage.jobs += 1;
-        let open = |&group: &usize| {
-            let record = self.records.get(&case.groups[group]);
-            record.is_none_or(|record| {
-                record.solution.is_none() && !record.failed.contains(&stage.kind)
-            })
-        };
-        let open: Vec<usize> = (0..case.groups.len()).filter(open).collect();
-        let Some(&group) = open.get((stage.jobs - 1) as usize % open.len().max(1)) else {
+        let Stage { kind, jobs, .. } = self.stages[index];
+        let open = self.records.open(case, kind);
+        self.stages[index].job = None;
+        let Some(&group) = open.get(jobs as usize % open.len().max(1)) else {
             return Ok(None);
         };
-        let setup = budget.uncapped();
-        let literals = &case.groups[group];
-        let engine = if stage.kind == Kind::Repair {
-            let seed = self.settings.seed.wrapping_add(stage.jobs);
+        let setup = bench.budget.uncapped();
+        let engine = if kind == Kind::Repair {
+            let seed = self.settings.seed.wrapping_add(jobs);
             Engine::Repair(Box::new(Repair::new(
-                terms,
+                bench.terms,
                 &self.roots,
                 &case.model,
                 seed,
                 &setup,
             )?))
         } else {
-            setup.spend(SETUP_WORK * literals.len() as u64)?;
-            let mut images = self.placeholders.of(terms, &case.implicant);
-            let mut part = Part::new(terms, literals, &mut images);
-            if stage.kind == Kind::Coverings {
-                for identity in identities.equations(terms, literals) {
-                    part.add(
-                        terms.rewrite(&[identity], &mut images, |_, term| term)[0],
-                        &[],
-                    );
-                }
-            } else if let Some(cdcl) = cdcl {
-                part.add_linear_bounds(terms, cdcl, &setup)?;
-            }
-            if !self
-                .records
-                .get(literals)
-                .is_some_and(|record| record.verbatim)
-            {
-                part.eliminate(terms, &setup);
-            }
-            part.close(terms, &[]);
-            if let Some(constraint) = part.contradiction(terms) {
-                stage.charge(setup.spent() / 4, budget);
-                return Ok(Some(case.conflict(terms, &part, &[constraint])));
-            }
-            if stage.kind == Kind::Prune {
-                let prune = Prune::new(terms, &part.conjunction, &self.settings);
-                Engine::Prune(part, Box::new(prune))
-            } else {
-                let coverings = Coverings::new(&part.conjunction);
-                Engine::Coverings(part, Box::new(coverings))
-            }
+            let part = self.prepare(kind, bench, case, &case.groups[group], &setup)?;
+            Engine::for_part(kind, bench.terms, part, &self.settings)
         };
-        stage.charge(setup.spent(), budget);
+        let stage = &mut self.stages[index];
+        stage.charge(setup.spent(), &setup);
+        stage.jobs += 1;
         stage.job = Some(Job {
             case: Arc::clone(case),
             group,
@@ -372,65 +215,88 @@ impl Stages {
         Ok(None)
     }
 
-    /// The solution of a case, once each of its groups has one.
-    fn solution(&mut self, terms: &mut Terms, case: &Arc<Case>) -> Option<News> {
-        let solution = |group| self.records.get(group)?.solution.as_ref();
-        let solutions: Vec<_> = case.groups.iter().map(solution).collect::<Option<_>>()?;
-        let mut point = case.model.clone();
-        solutions
-            .iter()
-            .for_each(|(part, ..)| point.absorb(part.clone()));
-        let placeholders = self.placeholders.of(terms, &case.implicant);
-        for &application in &case.implicant.undefined {
-            let placeholder = placeholders[&application];
-            if let Some(value) = case.model.values.get(&application) {
-                point
-                    .values
-                    .entry(placeholder)
-                    .or_insert_with(|| value.clone());
+    /// The literals with what helps this kind of stage: identities for algebra, bounds for boxes.
+    fn prepare(
+        &mut self,
+        kind: Kind,
+        bench: &mut Workbench,
+        case: &Case,
+        literals: &[TermId],
+        budget: &Budget,
+    ) -> Result<Part, Stop> {
+        budget.spend(SETUP_WORK * literals.len() as u64)?;
+        let terms = &mut *bench.terms;
+        let mut images = self.placeholders.of(terms, &case.implicant);
+        let mut part = Part::new(terms, literals, &mut images);
+        if kind == Kind::Coverings {
+            for (premises, equation) in bench.identities.equations(terms, literals) {
+                part.add(
+                    terms.rewrite(&[equation], &mut images, |_, term| term)[0],
+                    &premises,
+                );
             }
-            point.definitions.push((application, placeholder));
+        } else if let Some(cdcl) = &mut bench.cdcl {
+            part.add_linear_bounds(terms, cdcl, budget)?;
         }
-        let exact = solutions.iter().all(|(_, exact, _)| *exact);
-        self.proposed = Some(Arc::clone(case));
-        Some(News::Solution { point, exact })
+        if !self.records.is_verbatim(literals) {
+            part.eliminate(terms, budget);
+        }
+        Ok(part)
     }
 
     /// Learns that the last solution did not pass the check against the input.
     pub fn refuse(&mut self) {
         for group in self.proposed.take().iter().flat_map(|case| &case.groups) {
-            let Some(record) = self.records.get_mut(group) else {
-                continue;
-            };
+            let record = self.records.of(group);
             match (record.solution.take(), &mut self.settings.delta) {
-                (Some((_, false, _)), Some(delta)) => *delta /= Rational::from(64),
-                (Some((.., kind)), _) if record.verbatim => record.failed.push(kind),
+                (Some((Solution { exact: false, .. }, _)), Some(delta)) => {
+                    *delta /= Rational::from(DELTA_SHRINK)
+                }
+                (Some((_, kind)), _) if record.verbatim => record.failed.push(kind),
                 _ => record.verbatim = true,
             }
         }
     }
 }
 
-impl Case {
-    fn conflict(&self, terms: &Terms, part: &Part, conflict: &[usize]) -> News {
-        News::Conflict(self.implicant.with_guards(terms, part.explain(conflict)))
-    }
-}
-
 impl Stage {
-    /// Whether it has no job, or no more patience for its job.
-    fn is_open(&self) -> bool {
-        self.job
-            .as_ref()
-            .is_none_or(|job| job.spent >= self.patience)
+    fn wants_job(&self, clock: u64) -> bool {
+        self.clock <= clock
+            && self
+                .job
+                .as_ref()
+                .is_none_or(|job| job.spent >= self.patience)
+    }
+
+    /// Works on the job, and gives it back if that ends it.
+    fn take_turn(
+        &mut self,
+        terms: &mut Terms,
+        budget: &Budget,
+    ) -> Result<Option<(Job, Ending)>, Stop> {
+        let Some(job) = &mut self.job else {
+            return Ok(None);
+        };
+        let turn = budget.slice(LEAST_TURN.max(self.clock * self.share / LINEAR_SHARE / 4));
+        let ending = job.run(terms, &turn);
+        job.spent += turn.spent();
+        let refuted = matches!(ending, Ok(Ending::Conflict(_)));
+        self.charge(
+            turn.spent() / if refuted { CONFLICT_DISCOUNT } else { 1 },
+            budget,
+        );
+        match ending {
+            Err(Stop::Work) => Ok(None),
+            ending => Ok(self.job.take().zip(Some(ending?))),
+        }
     }
 
     fn charge(&mut self, work: u64, budget: &Budget) {
-        self.clock += 1 + work * 16 / self.share;
+        self.clock += 1 + work * LINEAR_SHARE / self.share;
         let name = match self.kind {
-            Kind::Prune => "work.prune",
-            Kind::Coverings => "work.coverings",
-            Kind::Repair => "work.repair",
+            Kind::Prune => "work.search.prune",
+            Kind::Coverings => "work.search.coverings",
+            Kind::Repair => "work.search.repair",
         };
         budget.count(name, work);
     }
