@@ -8,6 +8,7 @@ mod competition;
 mod convert;
 mod core;
 mod output;
+mod paths;
 mod report;
 mod roots;
 mod script;
@@ -56,6 +57,8 @@ enum Command {
     Solve(solve::Args),
     /// Enclose every solution of a system
     Roots(roots::Args),
+    /// Find an input for each path of a C function, or show that there is none
+    Paths(paths::Args),
     /// Verify a certificate that `solve --certificate` wrote
     Check(check::Args),
     /// Write a problem in another format
@@ -124,6 +127,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(args, &shared),
         Command::Roots(args) => roots::run(args, &shared),
         Command::Convert(args) => convert::run(args, &shared),
+        Command::Paths(args) => paths::run(args, &shared),
         Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|failure| failure.report().into())
