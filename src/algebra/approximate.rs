@@ -53,6 +53,11 @@ impl Approximate {
         }
     }
 
+    /// Whether its degree is low enough for the error to be bounded.
+    pub fn is_tame(&self) -> bool {
+        self.error.is_finite()
+    }
+
     /// Whether it is a multiple of a single variable.
     pub fn is_variable(&self) -> bool {
         self.terms.len() == 1 && self.factors.len() == 1

@@ -1,4 +1,8 @@
 //! Deciding polynomial problems by algebra.
+//!
+//! [`Coverings`] decides one conjunction, and is complete. [`PolynomialSearch`] takes a whole
+//! formula, and is usually faster. Both give variables values one at a time: `line` finds what is
+//! left for the next, and when nothing is, `project` or `substitution` says why.
 
 mod approximate;
 mod atom;
@@ -7,6 +11,7 @@ mod covering;
 mod guess;
 mod line;
 mod mcsat;
+mod modular;
 mod order;
 mod project;
 mod search;
@@ -17,13 +22,3 @@ mod translate;
 
 pub use covering::Coverings;
 pub use search::PolynomialSearch;
-
-macro_rules! tune {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<i64> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| {
-            std::env::var(concat!("T_", $name)).map_or($default, |v| v.parse().unwrap())
-        })
-    }};
-}
-use tune;

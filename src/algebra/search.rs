@@ -1,12 +1,13 @@
-//! The whole-formula engines, taking turns on one translation.
+//! The whole-formula methods, taking turns on one translation.
 //!
-//! The model-constructing search gives every answer. The others only lead it to a solution.
+//! Every solution comes from the model-constructing search. The guesses only lead it to one.
 
-use super::clausal::Clausal;
+use super::clausal::{Assignment, Clausal};
 use super::guess::{Descent, Guess, Jumps, Landscape, Subtropical};
 use super::mcsat::Mcsat;
-use super::tune;
+use super::modular;
 use crate::budget::{Budget, Stop};
+use crate::sat::Luby;
 use crate::term::{Outcome, TermId, Terms};
 
 /// The work of one turn.
@@ -14,36 +15,58 @@ const TURN: u64 = 30_000;
 /// The work that the translation may take at first. It cannot resume, so it gets four times as
 /// much after each failure.
 const FIRST_ALLOWANCE: u64 = 20_000_000;
-/// The work after which the guesses have lost half of their shares. They succeed soon or seldom.
-const HALF_LIFE: u64 = 20_000_000;
+/// The work of the shortest of the searches from other starts: a fixed part, and one per clause.
+const PROBE_WORK: u64 = 5_000_000;
+const PROBE_WORK_PER_CLAUSE: u64 = 500;
 
 /// A method that takes turns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
     Construction,
+    /// Short model-constructing searches from other starts, as one search may go far astray.
+    Probes,
     Jumps,
     Descent,
     Subtropical,
+    Modular,
 }
 
-impl Method {
-    const ALL: [Method; 4] = [
-        Method::Construction,
-        Method::Jumps,
-        Method::Descent,
-        Method::Subtropical,
-    ];
+/// A method's place in the rota.
+struct Lane {
+    method: Method,
+    /// Its work as a percentage of that of the main search.
+    share: u64,
+    /// The work of the main search before its first turn.
+    delay: u64,
+    spent: u64,
+}
 
-    /// The total work at which the method is due, once it has spent this much itself.
-    fn due(self, spent: u64) -> u64 {
-        let (share, delay) = match self {
-            Method::Construction => return spent * tune!("MC", 1) as u64,
-            Method::Jumps => (tune!("JU", 30), 2 * TURN),
-            Method::Descent => (tune!("DE", 20), 3 * TURN),
-            Method::Subtropical => (tune!("ST", 15), 3 * TURN),
-        };
-        let due = spent * 100 / share as u64;
-        delay + due + due.saturating_mul((due / HALF_LIFE).min(2)) / 2
+impl Lane {
+    /// The guesses do best on conjunctions, where the main search has no cases to learn from.
+    fn all(conjunctive: bool) -> Vec<Lane> {
+        let plan = [
+            (Method::Construction, 100, 0),
+            (Method::Probes, 60, 50 * TURN),
+            (Method::Jumps, 25, 2 * TURN),
+            (Method::Descent, if conjunctive { 100 } else { 8 }, 2 * TURN),
+            (
+                Method::Subtropical,
+                if conjunctive { 40 } else { 5 },
+                2 * TURN,
+            ),
+            (Method::Modular, 100, 10 * TURN),
+        ];
+        plan.map(|(method, share, delay)| Lane {
+            method,
+            share,
+            delay,
+            spent: 0,
+        })
+        .into()
+    }
+
+    fn due(&self) -> u64 {
+        self.delay + self.spent.saturating_mul(100) / self.share
     }
 }
 
@@ -54,31 +77,7 @@ pub struct PolynomialSearch {
     /// They are built by the first run.
     engines: Option<Engines>,
     allowance: u64,
-    /// The methods that apply, each with the work that it has spent.
-    lanes: Vec<(Method, u64)>,
-}
-
-/// What came of running a method.
-pub(super) enum Progress {
-    Done(Outcome),
-    /// Its guess led nowhere.
-    Missed,
-    /// It does not apply to the formula.
-    Declined,
-}
-
-pub(super) struct Engines {
-    clausal: Clausal,
-    mcsat: Mcsat,
-    guessers: Option<Guessers>,
-    seed: u64,
-}
-
-struct Guessers {
-    landscape: Landscape,
-    subtropical: Option<Subtropical>,
-    descent: Option<Descent>,
-    jumps: Jumps,
+    lanes: Vec<Lane>,
 }
 
 impl PolynomialSearch {
@@ -91,39 +90,77 @@ impl PolynomialSearch {
             seed,
             engines: None,
             allowance: FIRST_ALLOWANCE,
-            lanes: Method::ALL.map(|method| (method, 0)).into(),
+            lanes: Vec::new(),
         })
     }
 
-    /// Continues the search.
+    /// Continues the search. A step that cannot resume may overdraw the budget.
     pub fn run(&mut self, terms: &mut Terms, budget: &Budget) -> Result<Outcome, Stop> {
         let engines = match &mut self.engines {
             Some(engines) => engines,
             empty => {
                 let allowance = self.allowance;
                 self.allowance = allowance.saturating_mul(4);
-                empty.insert(Engines::new(
+                let engines = Engines::new(
                     terms,
                     &self.assertions,
                     self.seed,
                     &budget.uncapped().slice(allowance),
-                )?)
+                )?;
+                self.lanes = Lane::all(
+                    engines
+                        .clausal
+                        .clauses
+                        .iter()
+                        .all(|clause| clause.len() == 1),
+                );
+                empty.insert(engines)
             }
         };
         loop {
             budget.spend(1)?;
-            self.lanes.sort_by_key(|&(method, spent)| method.due(spent));
-            let (method, before) = (self.lanes[0].0, budget.spent());
-            let result = engines.run(method, terms, &budget.slice(TURN));
-            self.lanes[0].1 += budget.spent() - before + 1;
+            self.lanes.sort_by_key(Lane::due);
+            let (lane, before) = (&mut self.lanes[0], budget.spent());
+            let result = engines.run(lane.method, terms, &budget.slice(TURN));
+            lane.spent += budget.spent() - before + 1;
             match result {
-                Ok(Progress::Done(outcome)) => return Ok(outcome),
-                Ok(Progress::Declined) => _ = self.lanes.remove(0),
+                Ok(Progress::Done(outcome)) => {
+                    log::debug!("the polynomial search ends by {:?}", lane.method);
+                    return Ok(outcome);
+                }
+                Ok(Progress::Exhausted) => _ = self.lanes.remove(0),
                 Ok(Progress::Missed) | Err(Stop::Work) => {}
                 Err(stop) => return Err(stop),
             }
         }
     }
+}
+
+/// What came of running a method.
+pub(super) enum Progress {
+    Done(Outcome),
+    /// Its guess led nowhere.
+    Missed,
+    /// It has nothing to offer for this formula.
+    Exhausted,
+}
+
+/// The state of all methods.
+pub(super) struct Engines {
+    clausal: Clausal,
+    mcsat: Mcsat,
+    /// The short search in progress, with the work that it has left.
+    probe: Option<(Mcsat, u64)>,
+    probe_lengths: Luby,
+    guessers: Option<Guessers>,
+    random: fastrand::Rng,
+}
+
+struct Guessers {
+    landscape: Landscape,
+    subtropical: Option<Subtropical>,
+    descent: Option<Descent>,
+    jumps: Jumps,
 }
 
 impl Engines {
@@ -137,41 +174,54 @@ impl Engines {
         Ok(Engines {
             mcsat: Mcsat::new(&clausal, seed),
             clausal,
+            probe: None,
+            probe_lengths: Luby::new(),
             guessers: None,
-            seed,
+            random: fastrand::Rng::with_seed(seed),
         })
     }
 
-    /// Runs one method. A step that cannot resume may overdraw the budget.
     pub fn run(
         &mut self,
         method: Method,
         terms: &Terms,
         budget: &Budget,
     ) -> Result<Progress, Stop> {
-        let found = if method == Method::Construction {
-            let before = self.mcsat.conflicts;
-            let result = self.mcsat.run(budget);
-            budget.count("algebra.conflicts", self.mcsat.conflicts - before);
-            result?
-        } else {
-            let Some(guess) = self.guess(method, budget)? else {
-                return Ok(Progress::Declined);
-            };
-            budget.count("algebra.guesses", 1);
-            let Some(found) = self.mcsat.follow(guess, budget)? else {
-                return Ok(Progress::Missed);
-            };
-            Some(found)
+        let solution = match method {
+            Method::Construction => self.mcsat.run(budget)?,
+            Method::Probes => self.probe(budget)?,
+            Method::Modular if modular::refutes(&self.clausal, &budget.uncapped())? => None,
+            Method::Modular => return Ok(Progress::Exhausted),
+            Method::Jumps | Method::Descent | Method::Subtropical => {
+                let Some(guess) = self.guess(method, budget)? else {
+                    return Ok(Progress::Exhausted);
+                };
+                budget.count("algebra.guesses", 1);
+                let Some(solution) = self.mcsat.follow(guess, budget)? else {
+                    return Ok(Progress::Missed);
+                };
+                Some(solution)
+            }
         };
-        if tune!("WHO", 0) == 1 {
-            eprintln!("{method:?}");
-        }
-        Ok(Progress::Done(match found {
+        Ok(Progress::Done(match solution {
             Some(_) if self.clausal.translation.relaxed => Outcome::GaveUp,
             Some(assignment) => Outcome::Sat(self.clausal.point(terms, &assignment)),
             None => Outcome::Unsat,
         }))
+    }
+
+    fn probe(&mut self, budget: &Budget) -> Result<Option<Assignment>, Stop> {
+        let before = budget.spent();
+        let (mcsat, left) = self.probe.get_or_insert_with(|| {
+            let shortest = PROBE_WORK + PROBE_WORK_PER_CLAUSE * self.clausal.clauses.len() as u64;
+            let work = shortest * self.probe_lengths.term();
+            self.probe_lengths.advance();
+            (Mcsat::new(&self.clausal, self.random.u64(1..)), work)
+        });
+        let result = mcsat.run(budget);
+        *left = left.saturating_sub(budget.spent() - before);
+        self.probe.take_if(|probe| probe.1 == 0);
+        result
     }
 
     fn guess(&mut self, method: Method, budget: &Budget) -> Result<Option<Guess>, Stop> {
@@ -181,11 +231,11 @@ impl Engines {
             descent,
             jumps,
         } = self.guessers.get_or_insert_with(|| {
-            let landscape = Landscape::new(&self.clausal);
+            let (landscape, seed) = (Landscape::new(&self.clausal), self.random.u64(..));
             Guessers {
-                subtropical: Subtropical::new(&landscape, self.seed),
-                descent: Descent::new(&landscape, self.seed),
-                jumps: Jumps::new(&landscape, self.seed),
+                subtropical: Subtropical::new(&landscape, seed),
+                descent: Descent::new(&landscape, seed),
+                jumps: Jumps::new(&landscape, seed),
                 landscape,
             }
         });

@@ -24,14 +24,14 @@ const RELATIONS: [Relation; 7] = [
     Relation::Gt,
 ];
 
-struct Bench {
-    terms: Terms,
+pub(super) struct Bench {
+    pub terms: Terms,
     variables: Vec<TermId>,
     random: Rng,
 }
 
 impl Bench {
-    fn new(seed: u64, sorts: &[Sort]) -> Bench {
+    pub fn new(seed: u64, sorts: &[Sort]) -> Bench {
         let mut terms = Terms::new();
         let variables = sorts
             .iter()
@@ -61,7 +61,7 @@ impl Bench {
         self.terms.sign(poly, relation)
     }
 
-    fn random_atom(&mut self, degree: usize) -> TermId {
+    pub fn random_atom(&mut self, degree: usize) -> TermId {
         let (random, count) = (&mut self.random, self.variables.len());
         let summand = |_| {
             (
@@ -96,7 +96,7 @@ impl Bench {
         };
         let run = |budget: &Budget| match engines.run(method, &self.terms, budget)? {
             Progress::Done(outcome) => Ok(outcome),
-            Progress::Missed | Progress::Declined => Err(Stop::Work),
+            Progress::Missed | Progress::Exhausted => Err(Stop::Work),
         };
         match in_slices(work, run)? {
             Outcome::Sat(point) => {
@@ -215,6 +215,10 @@ fn bounded_integer_problems_match_enumeration() {
             (0..2).map(|index| bench.atom(&[(1, &[index, index]), (-9, &[])], Relation::Le)),
         );
         assert_eq!(bench.both(&literals), [Some(expected); 2], "seed {seed}");
+        assert!(
+            !expected || bench.search(Method::Modular, &literals).is_none(),
+            "seed {seed}"
+        );
     }
 }
 
@@ -317,5 +321,17 @@ fn each_guess_solves_a_problem_of_its_kind() {
         formulas.push(equation);
         assert_eq!(bench.search(method, &formulas), Some(true), "{method:?}");
         formulas.pop();
+    }
+}
+
+#[test]
+fn residues_refute_only_what_has_no_integer_solution() {
+    // Two squares never sum to 3 modulo 4.
+    for (remainder, expected) in [(3, Some(false)), (2, None), (1, None)] {
+        let mut bench = Bench::new(0, &[Sort::Int; 3]);
+        let summands: [(i64, &[usize]); 4] =
+            [(1, &[0, 0]), (1, &[1, 1]), (-4, &[2]), (-remainder, &[])];
+        let equation = bench.atom(&summands, Relation::Eq);
+        assert_eq!(bench.search(Method::Modular, &[equation]), expected);
     }
 }

@@ -47,7 +47,7 @@ pub struct Descent {
 }
 
 impl Descent {
-    /// It declines formulas with integers.
+    /// It declines formulas with integers, or with degrees too high for floating point.
     pub fn new(landscape: &Landscape, seed: u64) -> Option<Descent> {
         let descent = Descent {
             random: Rng::with_seed(seed),
@@ -57,7 +57,12 @@ impl Descent {
             steps: 0,
             milestone: 0.0,
         };
-        (!landscape.integer.contains(&true)).then_some(descent)
+        let tame = landscape
+            .atoms
+            .iter()
+            .flatten()
+            .all(|atom| atom.0.is_tame());
+        (tame && !landscape.integer.contains(&true)).then_some(descent)
     }
 
     /// Continues until it has a guess.

@@ -7,9 +7,9 @@
 
 use fastrand::Rng;
 
-use super::super::approximate::Approximate;
-use super::super::clausal::Clausal;
 use super::{Guess, Landscape};
+use crate::algebra::approximate::Approximate;
+use crate::algebra::clausal::Clausal;
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::poly::{Algebraic, Poly, Var};
@@ -20,6 +20,8 @@ use crate::term::Relation;
 const CORRECTIONS: usize = 40;
 /// Random directions have entries up to this size. Larger ones tie less but give longer numbers.
 const SPREAD: i64 = 8;
+/// A direction with a larger entry is given up, for the length of the numbers that it would give.
+const MAX_EXPONENT: i64 = 128;
 /// The values of `t` tried are `2^(2^k)` for `k` below this.
 const SCALES: u32 = 6;
 
@@ -182,6 +184,13 @@ impl Subtropical {
                 };
                 curve.turn(good.1, bad.1);
                 satisfied = false;
+            }
+            if curve
+                .exponents
+                .iter()
+                .any(|exponent| exponent.abs() > MAX_EXPONENT)
+            {
+                break;
             }
             if satisfied {
                 return Ok(Some(curve));

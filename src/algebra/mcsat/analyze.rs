@@ -5,10 +5,13 @@
 //! made them false is taken back and one of them is decided instead.
 
 use super::trail::Reason;
-use super::{Clause, Conflict, Mcsat, slot, tune};
+use super::{Clause, Conflict, Mcsat, slot};
 use crate::budget::{Budget, Stop};
 
 use crate::sat::{self, Lit};
+
+/// What a conflict counts for in the activities, relative to the next one.
+const DECAY: f64 = 0.95;
 
 impl Mcsat {
     pub(super) fn resolve(&mut self, conflict: Conflict, budget: &Budget) -> Result<(), Stop> {
@@ -58,7 +61,7 @@ impl Mcsat {
         unknowns
             .into_iter()
             .for_each(|var| self.activity.bump(slot(var)));
-        self.activity.decay(tune!("DECAY", 950) as f64 / 1000.0);
+        self.activity.decay(DECAY);
         self.learn(learned);
         budget.spend(work as u64)
     }

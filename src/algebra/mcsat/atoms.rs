@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::super::approximate::Approximate;
-use super::super::atom::{Atom, Condition};
-use super::super::line::{self, Cut, Span, Spans};
 use super::slot;
 use super::trail::Trail;
+use crate::algebra::approximate::Approximate;
+use crate::algebra::atom::{Atom, Condition};
+use crate::algebra::line::{self, Cut, Span, Spans};
 use crate::budget::{Budget, Stop};
 use crate::poly::{Algebraic, Poly, Var};
 use crate::sat;

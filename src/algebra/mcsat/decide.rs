@@ -1,13 +1,13 @@
 //! Choosing the next variable and its value.
 
-use super::super::clausal::{Assignment, Clausal};
-use super::super::guess::Guess;
-use super::super::order;
 use super::atoms::Meaning;
 use super::trail::Reason;
-use super::{Conflict, Mcsat, slot, tune};
+use super::{Conflict, Mcsat, slot};
+use crate::algebra::clausal::{Assignment, Clausal};
+use crate::algebra::guess::Guess;
+use crate::algebra::order;
 use crate::budget::{Budget, Stop};
-use crate::number::Rational;
+
 use crate::poly::{Algebraic, Var};
 use crate::sat;
 
@@ -16,17 +16,26 @@ const GUESS_CONFLICTS: u64 = 8;
 /// The work that following a guess may take, in floating-point evaluations of all atoms.
 const GUESS_WORK: u64 = 1000;
 
+/// The factor that makes all activity so far count for little.
+const FADE: f64 = 0.001;
+
 impl Mcsat {
     /// Starts from Brown's order, with activities small enough for any conflict to outweigh.
-    pub(super) fn order_initially(&mut self, clausal: &Clausal) {
+    pub(super) fn order_initially(&mut self, clausal: &Clausal, shuffled: bool) {
         let polys = clausal.atoms.iter().flatten().map(|atom| &atom.poly);
-        let order = order::by_degree(polys, self.unknowns.len());
+        let mut order = order::by_degree(polys, self.unknowns.len());
+        if shuffled {
+            let length = order.len().div_ceil(self.random.usize(1..=4)).max(1);
+            order
+                .chunks_mut(length)
+                .for_each(|part| self.random.shuffle(part));
+        }
         let step = 0.5f64.powf(1.0 / order.len() as f64);
         for &var in order.iter().rev() {
             self.activity.bump(slot(var));
             self.activity.decay(step);
         }
-        self.activity.decay(0.001);
+        self.activity.decay(FADE);
     }
 
     /// Assigns the values of a guess, each moved as little as the earlier ones demand, and then
@@ -95,9 +104,10 @@ impl Mcsat {
         true
     }
 
+    /// The truth value that an atom has at the last values, or else the last one assigned.
     fn phase(&self, var: sat::Var) -> bool {
         let saved = self.phases[var.index()];
-        let Some(entry) = self.atoms.get(var).filter(|_| tune!("PHASE", 1) == 1) else {
+        let Some(entry) = self.atoms.get(var) else {
             return saved;
         };
         match (
@@ -113,20 +123,13 @@ impl Mcsat {
         }
     }
 
+    /// Keeps the last value if it is rational and still allowed, or else takes a simple one near it.
     fn decide_unknown(&mut self, var: Var) {
         let (domain, last) = (&self.unknowns[var.index()].domain, &self.point[var.index()]);
-        let keep = match tune!("KEEP", 1) {
-            0 => false,
-            1 => last.as_rational().is_some(),
-            _ => last.is_integer(),
-        };
-        if !keep || !domain.contains(last) {
-            let target = if tune!("NEAR", 1) == 1 {
-                last.floor()
-            } else {
-                Rational::ZERO
-            };
-            let value = domain.pick(&target).expect("an empty domain is a conflict");
+        if last.as_rational().is_none() || !domain.contains(last) {
+            let value = domain
+                .pick(&last.floor())
+                .expect("an empty domain is a conflict");
             self.set_value(var, value);
         }
         self.assign_unknown(var);
@@ -154,7 +157,7 @@ impl Mcsat {
         variables.dedup();
         self.random.shuffle(&mut variables);
         self.backtrack(0);
-        self.activity.decay(0.01);
+        self.activity.decay(FADE);
         for (place, &var) in variables.iter().enumerate() {
             (0..=place).for_each(|_| self.activity.bump(slot(var)));
             self.set_value(var, Algebraic::ZERO);

@@ -6,12 +6,12 @@
 
 use std::sync::Arc;
 
-use super::super::atom::{Condition, Normal};
-use super::super::line::{self, Link, Span};
-use super::super::project::{Boundary, Requirements, Source};
-use super::super::substitution::Substitution;
 use super::atoms::{Meaning, RootAtom};
 use super::{Mcsat, slot};
+use crate::algebra::atom::{Condition, Normal};
+use crate::algebra::line::{self, Link, Span};
+use crate::algebra::project::{Boundary, Requirements, Source};
+use crate::algebra::substitution::Substitution;
 use crate::budget::{Budget, Stop};
 use crate::poly::{Poly, Var};
 use crate::sat::Lit;
@@ -48,6 +48,7 @@ impl Mcsat {
         };
         let mut clause: Vec<Lit> = core.iter().map(|&literal| !literal).collect();
         for condition in region.conditions {
+            // The clause is finished even if this is too much: the next step stops.
             _ = budget.spend(6 * condition.poly.work());
             match condition.normalize(&self.integer) {
                 Normal::Constant(truth) => debug_assert!(truth),
@@ -62,6 +63,8 @@ impl Mcsat {
                 .into_iter()
                 .map(|root| !self.true_literal(Meaning::Root(root), true)),
         );
+        #[cfg(test)]
+        self.explanations.push(clause.clone());
         Ok(Some(clause))
     }
 

@@ -14,12 +14,14 @@ mod decide;
 mod explain;
 mod propagate;
 mod reduce;
+#[cfg(test)]
+mod tests;
 mod trail;
 
 use super::clausal::{Assignment, Clausal};
 use super::line::{Domain, Span};
 use super::project::Projector;
-use super::tune;
+
 use crate::budget::{Budget, Stop};
 use crate::poly::{Algebraic, Var};
 use crate::sat::{self, Activity, Lit, Luby};
@@ -81,7 +83,7 @@ pub struct Mcsat {
     projector: Projector,
     /// The Boolean variables below this come from the input.
     inputs: usize,
-    pub conflicts: u64,
+    conflicts: u64,
     luby: Luby,
     next_restart: u64,
     next_reduction: u64,
@@ -90,17 +92,44 @@ pub struct Mcsat {
     /// Whether atoms are decided, or only unknowns and plain Boolean variables.
     decides_atoms: bool,
     random: fastrand::Rng,
+    #[cfg(test)]
+    explanations: Vec<Vec<Lit>>,
 }
 
 impl Mcsat {
+    /// With seed zero the unknowns start in Brown's order, and with any other in a shuffle of it.
     pub fn new(clausal: &Clausal, seed: u64) -> Mcsat {
-        let integer = clausal.integer().to_vec();
+        let count = clausal.integer().len();
+        let mut search = Mcsat::empty(
+            clausal.integer().to_vec(),
+            count + clausal.atoms.len(),
+            seed,
+        );
+        (0..count).for_each(|_| _ = search.new_variable());
+        for atom in &clausal.atoms {
+            let var = search.new_variable();
+            if let Some(atom) = atom {
+                search
+                    .atoms
+                    .define(var, Meaning::Sign(atom.clone()), &search.trail);
+            }
+        }
+        let shifted = |literal: &Lit| Lit::from_index(literal.index() + 2 * count);
+        clausal
+            .clauses
+            .iter()
+            .for_each(|clause| search.add_input(clause.iter().map(shifted).collect()));
+        search.order_initially(clausal, seed != 0);
+        search
+    }
+
+    fn empty(integer: Vec<bool>, inputs: usize, seed: u64) -> Mcsat {
         let unknown = |&integer: &bool| Unknown {
             domain: Domain::new(integer),
             excluded: Vec::new(),
         };
         let count = integer.len();
-        let mut search = Mcsat {
+        Mcsat {
             unknowns: integer.iter().map(unknown).collect(),
             integer,
             point: vec![Algebraic::ZERO; count],
@@ -119,31 +148,17 @@ impl Mcsat {
             phases: Vec::new(),
             seen: Vec::new(),
             projector: Projector::default(),
-            inputs: count + clausal.atoms.len(),
+            inputs,
             conflicts: 0,
             luby: Luby::new(),
-            next_restart: reduce::restart_unit(),
+            next_restart: reduce::RESTART_UNIT,
             next_reduction: reduce::REDUCTION_PERIOD,
             patience: explain::FIRST_PATIENCE,
-            decides_atoms: tune!("ATOMS", 0) == 1,
+            decides_atoms: false,
             random: fastrand::Rng::with_seed(seed),
-        };
-        (0..count).for_each(|_| _ = search.new_variable());
-        for atom in &clausal.atoms {
-            let var = search.new_variable();
-            if let Some(atom) = atom {
-                search
-                    .atoms
-                    .define(var, Meaning::Sign(atom.clone()), &search.trail);
-            }
+            #[cfg(test)]
+            explanations: Vec::new(),
         }
-        let shifted = |literal: &Lit| Lit::from_index(literal.index() + 2 * count);
-        clausal
-            .clauses
-            .iter()
-            .for_each(|clause| search.add_input(clause.iter().map(shifted).collect()));
-        search.order_initially(clausal);
-        search
     }
 
     /// Continues until there is a solution, or a proof that there is none.
@@ -151,7 +166,10 @@ impl Mcsat {
         // The last step may overdraw, so that one that is longer than a turn gets done too.
         let turn = budget.remaining();
         let limit = turn.saturating_add(2 * self.patience);
-        match self.search(|_, spent| spent < turn, &budget.uncapped().slice(limit)) {
+        let before = self.conflicts;
+        let result = self.search(|_, spent| spent < turn, &budget.uncapped().slice(limit));
+        budget.count("algebra.conflicts", self.conflicts - before);
+        match result {
             Ok(None) if !self.refuted => Err(Stop::Work),
             Err(Stop::Work) => {
                 self.try_another_order();

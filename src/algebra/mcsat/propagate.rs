@@ -3,9 +3,9 @@
 //! Atoms are evaluated before any clause is visited, so a clause never gives an atom a truth
 //! value that its variables contradict.
 
-use super::super::approximate::approximation;
 use super::trail::{Reason, Restriction};
 use super::{Conflict, Mcsat, slot};
+use crate::algebra::approximate::approximation;
 use crate::budget::{Budget, Stop};
 use crate::poly::{Algebraic, Var};
 use crate::sat::{self, Lit};

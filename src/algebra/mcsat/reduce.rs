@@ -1,13 +1,13 @@
 //! Restarts, and forgetting clauses and atoms. Every atom that is kept has to be evaluated again
 //! and again, so far less is kept than in a Boolean search.
 
-use super::super::project::Projector;
-use super::{Mcsat, tune};
+use super::Mcsat;
+use crate::algebra::project::Projector;
 use crate::budget::{Budget, Stop};
+use crate::sat;
 
-pub fn restart_unit() -> u64 {
-    tune!("RESTART", 32) as u64
-}
+/// The conflicts in one unit of the Luby sequence of restarts.
+pub const RESTART_UNIT: u64 = 32;
 /// The conflicts before the first reduction. Later ones are further apart.
 pub const REDUCTION_PERIOD: u64 = 500;
 
@@ -15,25 +15,18 @@ impl Mcsat {
     pub(super) fn restart(&mut self, budget: &Budget) -> Result<(), Stop> {
         self.backtrack(0);
         self.luby.advance();
-        self.next_restart = self.conflicts + restart_unit() * self.luby.term();
+        self.next_restart = self.conflicts + RESTART_UNIT * self.luby.term();
         if self.projector.is_full() {
             self.projector = Projector::default();
         }
         if self.conflicts < self.next_reduction {
             return Ok(());
         }
-        let period = tune!("PERIOD", 500) as u64 + tune!("GROW", 4) as u64 * self.conflicts.isqrt();
+        let period = REDUCTION_PERIOD + 4 * self.conflicts.isqrt();
         self.next_reduction = self.conflicts + period;
-        if tune!("FLIP", 1) == 1 {
-            self.decides_atoms ^= true;
-            (0..self.inputs)
-                .for_each(|index| self.activity.insert(crate::sat::Var::from_index(index)));
-        }
-        if self.random.i64(0..100) < tune!("RESET", 0) {
-            (0..self.point.len()).for_each(|index| {
-                self.set_value(crate::poly::Var::new(index), crate::poly::Algebraic::ZERO)
-            });
-        }
+        // Neither way of deciding is better on the whole, so they alternate.
+        self.decides_atoms ^= true;
+        (0..self.inputs).for_each(|index| self.activity.insert(sat::Var::from_index(index)));
         self.reduce(self.conflicts.saturating_sub(period));
         budget.spend(10 * (self.clauses.len() + self.phases.len()) as u64)
     }
@@ -44,8 +37,8 @@ impl Mcsat {
         let mut needed = vec![false; self.phases.len()];
         self.watches.iter_mut().for_each(Vec::clear);
         for mut clause in std::mem::take(&mut self.clauses) {
-            let stale = clause.last_used.is_some_and(|time| time < since)
-                && clause.literals.len() as i64 > tune!("SHORT", 2);
+            let stale =
+                clause.last_used.is_some_and(|time| time < since) && clause.literals.len() > 2;
             if !stale
                 && !clause
                     .literals

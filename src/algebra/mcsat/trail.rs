@@ -6,7 +6,7 @@
 use crate::poly::Var;
 use crate::sat::{self, Lit};
 
-use super::super::line::Domain;
+use crate::algebra::line::Domain;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reason {
