@@ -13,6 +13,7 @@ import argparse
 import os
 import random
 import select
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -81,7 +82,9 @@ def problem(index: int) -> str:
     degree = rng.randint(2, max(2, 6 - len(names)))
     generator = Generator(rng, names, integers == len(names), degree, [])
     generator.shared = [generator.polynomial(2) for _ in range(2)]
-    lines = [f"(declare-const {x} {'Int' if i < integers else 'Real'})" for i, x in enumerate(names)]
+    lines = [
+        f"(declare-const {x} {'Int' if i < integers else 'Real'})" for i, x in enumerate(names)
+    ]
     for name in names[:integers]:
         if rng.random() < 0.9:
             lines.append(f"(assert (<= {number(rng.randint(-9, 0))} {name} {rng.randint(0, 9)}))")
@@ -146,8 +149,8 @@ def main() -> int:
         batch = indices[start : start + arguments.batch]
         problems = [problem(index) for index in batch]
         try:
-            ours = answers([arguments.boxwood], problems, arguments.timeout)
-            theirs = answers([arguments.z3], problems, arguments.timeout)
+            ours = answers(shlex.split(arguments.boxwood), problems, arguments.timeout)
+            theirs = answers(shlex.split(arguments.z3), problems, arguments.timeout)
         except OSError as error:
             sys.exit(f"cannot run a solver: {error}")
         for index, our, their in zip(batch, ours, theirs, strict=True):

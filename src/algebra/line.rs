@@ -149,10 +149,6 @@ impl Domain {
         self.spans.is_empty()
     }
 
-    pub fn spans(&self) -> &[Span] {
-        &self.spans
-    }
-
     /// Whether exactly one value is left.
     pub fn is_fixed(&self) -> bool {
         matches!(&self.spans[..], [only] if only.point().is_some())
