@@ -53,6 +53,8 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
     let mut problem = shared.load(&args.input, budget)?;
     if args.presolve {
         presolve(&mut problem, budget)?;
+        let (count, seconds) = (problem.statements.len(), budget.elapsed().as_secs_f64());
+        log::info!("presolved to {count} statements after {seconds:.3} s");
     }
     let text = formats::write(&problem, format, budget).map_err(|error| match error {
         WriteError::Inexpressible(what) => {

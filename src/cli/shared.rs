@@ -93,8 +93,8 @@ impl Shared {
         problem.undefined = self.undefined.unwrap_or(problem.undefined);
         let (variables, statements) = (problem.variables.len(), problem.statements.len());
         log::info!(
-            "read {variables} variables and {statements} statements in {:.1?}",
-            budget.elapsed()
+            "read {variables} variables and {statements} statements after {:.3} s",
+            budget.elapsed().as_secs_f64()
         );
         Ok(problem)
     }

@@ -18,7 +18,7 @@ use crate::solver::Reason;
 
 /// How long the engines have to stop by themselves. With the time that a large process takes to
 /// exit, it must stay under the half second that is promised.
-const GRACE: Duration = Duration::from_millis(300);
+const GRACE: Duration = Duration::from_millis(250);
 /// Time between two looks of the watching thread.
 const TICK: Duration = Duration::from_millis(25);
 /// Shorter runs show no progress line.

@@ -14,6 +14,8 @@ mod problem;
 mod program;
 pub(crate) mod smtlib;
 mod source;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub(crate) use error::Fault;

@@ -30,6 +30,15 @@ const FOREIGN: [(&[u8], &str); 7] = [
     (b"\0\0\xfe\xff", "in UTF-32; save it as UTF-8"),
 ];
 
+/// Characters that no problem holds, and what to say about them.
+const STRAYS: [(char, &str); 2] = [
+    ('\0', "a NUL byte: this is not a text file"),
+    (
+        '\x1b',
+        "a terminal's colour code: save the text without colours",
+    ),
+];
+
 /// Decoded input, with the name that messages call it by.
 pub(crate) struct Source {
     pub name: String,
@@ -64,9 +73,14 @@ impl Source {
             return Err(ReadError::new(name, format!("the file is {what}")));
         }
         let text = decode(bytes);
-        if let Some(offset) = text.find('\0') {
-            let fault = Fault::at(offset, "a NUL byte: this is not a text file");
-            return Err(fault.locate(name, &text, 1));
+        if text.trim_start().is_empty() {
+            // A failed export leaves such a file, and `sat` would hide that.
+            return Err(ReadError::new(name, "the input is empty"));
+        }
+        for (stray, complaint) in STRAYS {
+            if let Some(offset) = text.find(stray) {
+                return Err(Fault::at(offset, complaint).locate(name, &text, 1));
+            }
         }
         let name = name.to_owned();
         Ok(Source { name, text })

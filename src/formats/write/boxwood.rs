@@ -308,5 +308,10 @@ pub(super) fn write(problem: &Problem, budget: &Budget) -> Written<String> {
         };
         format!("{verb} {};\n", spelled.text(objective.term))
     }));
-    Ok(text)
+    // An empty file is refused.
+    Ok(if text.is_empty() {
+        "true;\n".to_owned()
+    } else {
+        text
+    })
 }

@@ -9,6 +9,7 @@ mod lp;
 mod mps;
 mod names;
 mod opb;
+mod piecewise;
 mod rows;
 mod smtlib;
 #[cfg(test)]

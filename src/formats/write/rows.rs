@@ -5,6 +5,7 @@
 //! side or is an equation, has no constant, and every number in rows and bounds is a decimal.
 
 use super::decimals::is_decimal;
+use super::piecewise::definition;
 use super::{Written, refuse};
 use crate::budget::Budget;
 use crate::formats::Problem;
@@ -350,19 +351,6 @@ impl Builder<'_> {
         );
         Ok(column)
     }
-}
-
-/// Formulas that fix the value of `term`, without a strict comparison where none is needed.
-fn definition(terms: &mut Terms, term: TermId) -> Vec<TermId> {
-    let (relation, cases) = match terms[term] {
-        Node::Abs(a) => (Relation::Ge, [a, terms.neg(a)]),
-        Node::Binary(Operator::Max, a, b) => (Relation::Ge, [a, b]),
-        Node::Binary(Operator::Min, a, b) => (Relation::Le, [a, b]),
-        _ => return terms.axioms(term),
-    };
-    let [first, second] = cases.map(|case| terms.compare(term, relation, case));
-    let attained = cases.map(|case| terms.compare(term, relation.reversed(), case));
-    vec![first, second, terms.or(attained)]
 }
 
 /// `relation bound` without strictness, which only a term that is `integral` can do without.

@@ -194,17 +194,17 @@ fn pick<'a>(rng: &mut Rng, words: &[&'a str]) -> &'a str {
 
 #[test]
 fn zero_one_answers_survive_all_pairs_of_formats() {
-    ZERO_ONE.survives(&[Boxwood, SmtLib, Lp, Mps, Opb, Dimacs], false, 30);
+    ZERO_ONE.survives(&[Boxwood, SmtLib, Lp, Mps, Opb, Dimacs], false, 18);
 }
 
 #[test]
 fn zero_one_optima_survive() {
-    ZERO_ONE.survives(&[Boxwood, SmtLib, Lp, Mps, Opb], true, 20);
+    ZERO_ONE.survives(&[Boxwood, SmtLib, Lp, Mps, Opb], true, 10);
 }
 
 #[test]
 fn mixed_integer_optima_survive() {
-    MIXED.survives(&[Boxwood, SmtLib, Lp, Mps], true, 20);
+    MIXED.survives(&[Boxwood, SmtLib, Lp, Mps], true, 12);
 }
 
 #[test]

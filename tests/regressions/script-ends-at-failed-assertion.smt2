@@ -1,0 +1,4 @@
+(declare-const x Real)
+(check-sat)
+(assert (< x y))
+(check-sat)

@@ -1,0 +1,11 @@
+; flags: --json
+(set-option :print-success true)
+(set-option :regular-output-channel "written.txt")
+(declare-const |a "b"| Real)
+(assert (and (> |a "b"| 0) (<= (^ (- (^ |a "b"| 2) 2) 2) 0)))
+(check-sat)
+(get-model)
+(echo "no")
+(assert false)
+(check-sat)
+(get-model)
