@@ -38,6 +38,8 @@ mod checker;
 pub mod cli;
 mod contract;
 mod formats;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod interval;
 mod milp;
 mod number;
