@@ -108,6 +108,11 @@ fn limits_give_unknown_with_their_reason() {
         (status, output.as_str()),
         (0, "{\"status\":\"unknown\",\"reason\":\"timeout\"}\n")
     );
+    let twice = format!("{ENDLESS} (get-info :reason-unknown) (reset) (check-sat)");
+    assert_eq!(
+        run(&["--timeout", "0.2"], &twice).1,
+        "unknown\n(:reason-unknown timeout)\nsat\n"
+    );
     let reading = "real v[9000000] in [0, 1];";
     assert_eq!(
         run(&["--timeout", "0.05"], reading).1,

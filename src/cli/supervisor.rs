@@ -35,8 +35,8 @@ enum Phase {
     Working(Option<LastWords>),
     /// Everything has been said, and what is left may be cut short.
     Answered,
-    /// It is waiting for input, which no limit applies to.
-    Waiting,
+    /// It is waiting for input, with the clock stopped at this time.
+    Waiting(Duration),
 }
 
 struct State {
@@ -126,7 +126,7 @@ impl Supervisor {
             (Phase::Working(Some(last_words)), Some(reason)) => {
                 Ok(state.print(&last_words(reason))?)
             }
-            (Phase::Answered | Phase::Waiting, Some(_)) => Ok(()),
+            (Phase::Answered | Phase::Waiting(_), Some(_)) => Ok(()),
             _ => Err(failure),
         }
     }
@@ -134,16 +134,24 @@ impl Supervisor {
     /// Suspends the limits, while a dialogue waits for its next command.
     pub fn wait(&self) {
         let mut state = self.watch.lock();
-        state.phase = Phase::Waiting;
+        state.phase = Phase::Waiting(state.started.elapsed());
         state.clear_line();
     }
 
-    /// Starts the clock again, with a new budget.
+    /// Gives a new budget, with the clock where `wait` stopped it, or else at zero.
     pub fn restart(&mut self) {
         self.add_to_totals();
-        self.budget = Budget::new(&self.limits);
         let mut state = self.watch.lock();
-        (state.phase, state.started) = (Phase::Answered, Instant::now());
+        let used = match std::mem::replace(&mut state.phase, Phase::Answered) {
+            Phase::Waiting(used) => used,
+            _ => Duration::ZERO,
+        };
+        state.started = Instant::now() - used;
+        let left = self
+            .watch
+            .timeout
+            .map(|timeout| timeout.saturating_sub(used));
+        self.budget = Budget::new(&left.into_iter().fold(self.limits.clone(), Limits::timeout));
     }
 
     fn add_to_totals(&mut self) {
@@ -226,7 +234,7 @@ impl Watch {
                 .memory
                 .is_some_and(|limit| memory_in_use() > Some(limit));
             let mut state = self.lock();
-            if matches!(state.phase, Phase::Waiting) {
+            if matches!(state.phase, Phase::Waiting(_)) {
                 over_memory = None;
                 continue;
             }
@@ -274,7 +282,7 @@ impl State {
                 output::print(&last_words(reason)).map_err(Failure::from)
             }
             Phase::Working(None) => Err(Failure::Stopped(reason)),
-            Phase::Answered | Phase::Waiting => Ok(()),
+            Phase::Answered | Phase::Waiting(_) => Ok(()),
         };
         process::exit(result.map_or_else(|failure| failure.report().into(), |()| 0))
     }

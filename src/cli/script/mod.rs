@@ -18,7 +18,7 @@ use super::solve::{Args, Style};
 use super::supervisor::Supervisor;
 use super::{Failure, Shared, output};
 use crate::budget::Budget;
-use crate::formats::smtlib::{Command, Dialogue, Reader, Refusal, spelling};
+use crate::formats::smtlib::{Dialogue, Reader, Refusal, spelling};
 use crate::formats::{Fault, Format, Lines, ReadError, Source};
 use crate::term::Undefined;
 
@@ -64,7 +64,7 @@ pub(super) fn converse(
         .receive()
         .map_err(|error| ReadError::new(STDIN, error))?
     {
-        session.restart();
+        session.resume();
         if !session.run(&text, line)? {
             break;
         }
@@ -114,8 +114,10 @@ impl<'s> Session<'s> {
         self.interpreter.mode.is_dialogue
     }
 
-    fn restart(&mut self) {
+    /// Puts the limits back in force after a wait for input.
+    fn resume(&mut self) {
         self.supervisor.restart();
+        self.style.fall_back(self.supervisor);
         self.overtime = None;
     }
 
@@ -127,19 +129,6 @@ impl<'s> Session<'s> {
         loop {
             let budget = self.overtime.as_ref().unwrap_or(self.supervisor.budget());
             let command = reader.next(&mut self.interpreter.tables(budget));
-            let is_check = matches!(command, Ok(Some(Command::Check(_))));
-            if self.is_dialogue()
-                && (is_check
-                    || matches!(
-                        command,
-                        Err(Refusal {
-                            fault: Fault::Stopped(_),
-                            ..
-                        })
-                    ))
-            {
-                self.style.fall_back(self.supervisor);
-            }
             let line = lines.as_ref().map_or(0, |lines| lines.at(reader.offset()));
             let response = match command {
                 Ok(None) => return Ok(true),
@@ -173,12 +162,12 @@ impl<'s> Session<'s> {
     fn answer(&mut self, text: &str, more_checks: bool) -> Result<(), Failure> {
         self.supervisor.answer(text)?;
         if self.is_dialogue() && self.is_timed {
-            self.restart();
+            self.supervisor.restart();
         }
-        if !more_checks || self.supervisor.budget().poll().is_err() {
-            self.overtime = (!self.is_dialogue()).then(Budget::unlimited);
-        } else if !self.is_dialogue() {
+        if (more_checks || self.is_dialogue()) && self.supervisor.budget().poll().is_ok() {
             self.style.fall_back(self.supervisor);
+        } else {
+            self.overtime = Some(Budget::unlimited());
         }
         Ok(())
     }

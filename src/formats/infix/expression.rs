@@ -5,30 +5,15 @@ use std::rc::Rc;
 
 use super::lexer::{Kind, Token, lower_superscript};
 use super::names::{Array, Entity};
+use super::operators::{Level, infix, prefix};
 use super::{Dialect, Loop, Parser};
 use crate::formats::error::{Fault, Parsed, quote};
 use crate::formats::literal;
 use crate::formats::operands::{Builtin, Macro, Operand, Site};
-use crate::term::{Function, Relation, Sort, TermId};
+use crate::term::{Sort, TermId};
 
 /// The work of reading one token.
 const TOKEN_WORK: u64 = 6;
-
-/// How tightly operators bind, loosest first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
-    Iff,
-    Implies,
-    Or,
-    Xor,
-    And,
-    Not,
-    Comparison,
-    Sum,
-    Product,
-    Sign,
-    Power,
-}
 
 /// Something that is open. `base` is the height of the operand stack at which its arguments start.
 pub(super) struct Frame<'a> {
@@ -54,41 +39,6 @@ enum Next {
     Operand,
     Operator,
     Nothing,
-}
-
-fn infix(token: Token) -> Option<(Builtin, Level)> {
-    let comparison = |relation| (Builtin::Compare(relation), Level::Comparison);
-    Some(match token.text {
-        _ if token.kind == Kind::Quoted => return None,
-        "+" => (Builtin::Add, Level::Sum),
-        "-" => (Builtin::Subtract, Level::Sum),
-        "*" => (Builtin::Multiply, Level::Product),
-        "/" => (Builtin::Divide, Level::Product),
-        "^" => (Builtin::Power, Level::Power),
-        "<" => comparison(Relation::Lt),
-        "<=" => comparison(Relation::Le),
-        "==" | "=" => comparison(Relation::Eq),
-        "!=" => comparison(Relation::Ne),
-        ">=" => comparison(Relation::Ge),
-        ">" => comparison(Relation::Gt),
-        "and" | "&&" => (Builtin::And, Level::And),
-        "xor" => (Builtin::Xor, Level::Xor),
-        "or" | "||" => (Builtin::Or, Level::Or),
-        "imp" | "->" => (Builtin::Implies, Level::Implies),
-        "iff" | "<->" => (Builtin::Iff, Level::Iff),
-        _ => return None,
-    })
-}
-
-fn prefix(token: Token) -> Option<(Builtin, Level)> {
-    Some(match token.text {
-        _ if token.kind == Kind::Quoted => return None,
-        "-" => (Builtin::Subtract, Level::Sign),
-        "+" => (Builtin::Add, Level::Sign),
-        "√" => (Builtin::Apply(Function::Sqrt), Level::Sign),
-        "not" | "!" => (Builtin::Not, Level::Not),
-        _ => return None,
-    })
 }
 
 fn number(text: &str, offset: usize) -> Parsed<Operand> {

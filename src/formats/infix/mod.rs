@@ -6,6 +6,7 @@ mod expression;
 mod lexer;
 pub(super) mod minibex;
 mod names;
+mod operators;
 mod range;
 
 use rustc_hash::FxHashMap;

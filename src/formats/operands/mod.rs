@@ -1,10 +1,10 @@
 //! The operand stack that the parsers of expressions share. It checks sorts and builds terms.
 
+mod application;
 mod builtin;
 mod operand;
 
-use smallvec::SmallVec;
-
+use application::Application;
 pub(super) use builtin::Builtin;
 pub(super) use operand::Operand;
 use operand::Shape;
@@ -12,8 +12,7 @@ use operand::Shape;
 use super::error::{Fault, Parsed, quote};
 use super::limits;
 use crate::budget::Budget;
-use crate::number::Rational;
-use crate::term::{LinearForm, Operator, Relation, Sort, TermId, TermMap, Terms};
+use crate::term::{Operator, Relation, Sort, TermId, TermMap, Terms};
 
 /// The work of making one term.
 const TERM_WORK: u64 = 10;
@@ -72,9 +71,20 @@ impl Operands {
         self.0.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, operand: Operand) {
         self.0.push(operand);
+    }
+
+    #[inline(always)]
+    pub fn push_term(&mut self, terms: &Terms, term: TermId, sort: Sort) {
+        match terms.as_number(term) {
+            Some(value) => self.push(Operand::number(value.clone(), sort)),
+            None => self.push(Operand {
+                sort,
+                shape: Shape::Term(term),
+            }),
+        }
     }
 
     pub fn pop(&mut self) -> Operand {
@@ -95,23 +105,46 @@ impl Operands {
         budget: &Budget,
     ) -> Parsed<()> {
         let sort = check(builtin, &self.0[base..], site)?;
-        let mut application = Application {
+        if self.apply_in_place(builtin, base, sort) {
+            return Ok(());
+        }
+        let shape = Application {
             terms,
             budget,
             site,
-        };
-        let arguments = self.0.drain(base..);
-        let shape = match builtin {
-            Builtin::Add | Builtin::Subtract => application.sum(builtin, arguments)?,
-            Builtin::Multiply => application.product(arguments)?,
-            Builtin::Divide => application.quotient(arguments)?,
-            Builtin::Compare(relation) => application.chain(relation, arguments)?,
-            Builtin::ToReal => application.sum(Builtin::Add, arguments)?,
-            _ => application.of_terms(builtin, arguments)?,
-        };
-        application.admit(&shape)?;
+        }
+        .run(builtin, self.0.drain(base..))?;
         self.0.push(Operand { sort, shape });
         Ok(())
+    }
+
+    /// Carries out `-NUMBER` and `NUMBER * TERM`, which are most of a linear problem's operations.
+    #[inline]
+    fn apply_in_place(&mut self, builtin: Builtin, base: usize, sort: Sort) -> bool {
+        let Some((first, rest)) = self.0[base..].split_first_mut() else {
+            return false;
+        };
+        match (builtin, &mut first.shape, rest) {
+            (Builtin::Subtract, Shape::Number(value), []) => *value = -&*value,
+            (
+                Builtin::Multiply,
+                Shape::Number(value),
+                &mut [
+                    Operand {
+                        shape: Shape::Term(term),
+                        ..
+                    },
+                ],
+            ) => {
+                *first = Operand {
+                    sort,
+                    shape: Shape::Scaled(std::mem::take(value), term),
+                };
+                self.0.truncate(base + 1);
+            }
+            _ => return false,
+        }
+        true
     }
 
     /// Replaces the operands from `base` up by the value of `function` on them.
@@ -140,7 +173,7 @@ impl Operands {
         }
         let value = terms.rewrite(&[function.body], &mut images, |_, term| term)[0];
         budget.spend(TERM_WORK * images.len() as u64)?;
-        self.0.push(Operand::with_sort(terms, value, function.sort));
+        self.push_term(terms, value, function.sort);
         Ok(())
     }
 }
@@ -173,205 +206,5 @@ fn check(builtin: Builtin, arguments: &[Operand], site: Site) -> Parsed<Sort> {
         Power if values[1].as_number().is_none_or(|n| n.is_negative()) => Ok(Sort::Real),
         Divide | ToReal | Apply(_) | Derived(_) | Binary(Operator::Atan2) => Ok(Sort::Real),
         _ => Ok(widest),
-    }
-}
-
-type Arguments<'a> = std::vec::Drain<'a, Operand>;
-
-/// One operation being carried out, on arguments that have been checked.
-struct Application<'a> {
-    terms: &'a mut Terms,
-    budget: &'a Budget,
-    site: Site<'a>,
-}
-
-impl Application<'_> {
-    /// Pays for a result, and refuses one whose numbers have grown too large.
-    #[inline]
-    fn admit(&self, shape: &Shape) -> Parsed<()> {
-        self.admit_bits(shape.bits())
-    }
-
-    #[inline]
-    fn admit_bits(&self, bits: usize) -> Parsed<()> {
-        if bits > limits::CONSTANT_BITS {
-            return Err(self.site.too_large());
-        }
-        Ok(self.budget.spend(TERM_WORK + bits as u64 / 8)?)
-    }
-
-    fn sum(&mut self, builtin: Builtin, arguments: Arguments) -> Parsed<Shape> {
-        let count = arguments.len();
-        let mut sum = LinearForm::default();
-        for (index, Operand { mut shape, .. }) in arguments.enumerate() {
-            if builtin == Builtin::Subtract && (index > 0 || count == 1) {
-                shape = shape.scaled(Rational::MINUS_ONE, self.terms);
-            }
-            if count == 1 {
-                return Ok(shape);
-            }
-            shape.add_to(&mut sum);
-            self.admit_bits(sum.constant.bits())?;
-        }
-        Ok(if sum.terms.is_empty() {
-            Shape::Number(sum.constant)
-        } else {
-            Shape::Sum(sum)
-        })
-    }
-
-    fn product(&mut self, arguments: Arguments) -> Parsed<Shape> {
-        let mut coefficient = Rational::ONE;
-        let mut factors = SmallVec::<[Operand; 4]>::new();
-        for argument in arguments {
-            match argument.shape {
-                Shape::Number(value) => coefficient *= value,
-                _ => factors.push(argument),
-            }
-            self.admit_bits(coefficient.bits())?;
-        }
-        let shape = match factors.len() {
-            0 => return Ok(Shape::Number(coefficient)),
-            1 => factors.swap_remove(0).shape,
-            _ => {
-                let factors: SmallVec<[TermId; 8]> = factors
-                    .into_iter()
-                    .map(|f| f.into_term(self.terms))
-                    .collect();
-                let product = self.terms.mul(factors);
-                self.shape_of(product)
-            }
-        };
-        Ok(if coefficient.is_one() {
-            shape
-        } else {
-            shape.scaled(coefficient, self.terms)
-        })
-    }
-
-    fn quotient(&mut self, mut arguments: Arguments) -> Parsed<Shape> {
-        let mut quotient = arguments.next().expect("the arity was checked");
-        for divisor in arguments {
-            let shape = match divisor.as_number().filter(|number| !number.is_zero()) {
-                Some(number) => quotient.shape.scaled(number.recip(), self.terms),
-                None => {
-                    let [a, b] = [quotient, divisor].map(|o| o.into_term(self.terms));
-                    let term = self.terms.divide(a, b);
-                    self.shape_of(term)
-                }
-            };
-            self.admit(&shape)?;
-            quotient = Operand {
-                sort: Sort::Real,
-                shape,
-            };
-        }
-        Ok(quotient.shape)
-    }
-
-    fn chain(&mut self, relation: Relation, mut arguments: Arguments) -> Parsed<Shape> {
-        let mut left = arguments.next().expect("the arity was checked");
-        let mut links = SmallVec::<[TermId; 4]>::new();
-        while let Some(mut right) = arguments.next() {
-            self.budget.spend(TERM_WORK)?;
-            if arguments.len() == 0 {
-                links.push(self.compare(left, relation, right));
-                break;
-            }
-            right = right.settled(self.terms);
-            links.push(self.compare(left, relation, right.clone()));
-            left = right;
-        }
-        Ok(Shape::Term(self.terms.and(links)))
-    }
-
-    fn compare(&mut self, left: Operand, relation: Relation, right: Operand) -> TermId {
-        if left.sort == Sort::Bool {
-            let [left, right] = [left, right].map(|operand| operand.into_term(self.terms));
-            let same = self.terms.iff(left, right);
-            return self.terms.signed(same, relation == Relation::Eq);
-        }
-        let mut difference = LinearForm::default();
-        right.shape.add_to(&mut difference);
-        difference.scale(&Rational::MINUS_ONE);
-        left.shape.add_to(&mut difference);
-        self.terms.compare_with_zero(difference, relation)
-    }
-
-    fn shape_of(&self, term: TermId) -> Shape {
-        Operand::term(self.terms, term).shape
-    }
-
-    /// The operations that gain nothing from pending sums.
-    fn of_terms(&mut self, builtin: Builtin, arguments: Arguments) -> Parsed<Shape> {
-        let parts: SmallVec<[TermId; 8]> = arguments.map(|a| a.into_term(self.terms)).collect();
-        let terms = &mut *self.terms;
-        let rest = || parts[1..].iter().copied();
-        let term = match builtin {
-            Builtin::Not => terms.not(parts[0]),
-            Builtin::And => terms.and(parts),
-            Builtin::Or => terms.or(parts),
-            Builtin::Xor => rest().fold(parts[0], |a, b| terms.xor(a, b)),
-            Builtin::Iff => {
-                let links: Vec<_> = parts
-                    .windows(2)
-                    .map(|pair| terms.iff(pair[0], pair[1]))
-                    .collect();
-                terms.and(links)
-            }
-            Builtin::Implies => {
-                let signed = parts
-                    .iter()
-                    .zip(1..)
-                    .map(|(&part, n)| terms.signed(part, n == parts.len()));
-                let cases: SmallVec<[TermId; 8]> = signed.collect();
-                terms.or(cases)
-            }
-            Builtin::Distinct => self.distinct(&parts)?,
-            Builtin::Ite => terms.ite(parts[0], parts[1], parts[2]),
-            Builtin::Power => self.power(parts[0], parts[1])?,
-            Builtin::Binary(operator) => rest().fold(parts[0], |a, b| terms.binary(operator, a, b)),
-            Builtin::Abs => terms.abs(parts[0]),
-            Builtin::Floor => terms.floor(parts[0]),
-            Builtin::Ceil => terms.ceil(parts[0]),
-            Builtin::IsInteger => terms.integral(parts[0]),
-            Builtin::Divides => {
-                let remainder = terms.binary(Operator::Mod, parts[1], parts[0]);
-                terms.sign(remainder, Relation::Eq)
-            }
-            Builtin::Apply(function) => terms.apply(function, parts[0]),
-            Builtin::Derived(derived) => derived.of(terms, parts[0]),
-            _ => unreachable!("`apply` keeps the linear operations to itself"),
-        };
-        Ok(self.shape_of(term))
-    }
-
-    fn distinct(&mut self, parts: &[TermId]) -> Parsed<TermId> {
-        if parts.len() > limits::DISTINCT_ARGUMENTS {
-            let limit = limits::DISTINCT_ARGUMENTS;
-            return Err(self
-                .site
-                .fault(&format!("passes the limit of {limit} arguments")));
-        }
-        let mut differences = Vec::new();
-        for (index, &a) in parts.iter().enumerate() {
-            for &b in &parts[index + 1..] {
-                self.budget.spend(2 * TERM_WORK)?;
-                let equal = self.terms.equal(a, b);
-                differences.push(self.terms.not(equal));
-            }
-        }
-        Ok(self.terms.and(differences))
-    }
-
-    fn power(&mut self, base: TermId, exponent: TermId) -> Parsed<TermId> {
-        if let (Some(base), Some(exponent)) =
-            (self.terms.as_number(base), self.terms.as_number(exponent))
-        {
-            // The 2 is what numerator and denominator take when they are 1.
-            let bits = base.bits().saturating_sub(2) as f64 * exponent.to_f64().abs();
-            self.admit_bits(bits as usize)?;
-        }
-        Ok(self.terms.power(base, exponent))
     }
 }

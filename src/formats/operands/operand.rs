@@ -78,7 +78,7 @@ impl Operand {
 
 impl Shape {
     /// `sum += self`, in time proportional to the shorter of the two.
-    #[inline]
+    #[inline(always)]
     pub fn add_to(self, sum: &mut LinearForm) {
         match self {
             Shape::Term(term) => sum.terms.push((term, Rational::ONE)),

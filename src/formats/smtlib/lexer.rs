@@ -13,6 +13,8 @@ pub(super) enum Kind {
     Quoted,
     /// A string literal; the text is with its quotes.
     String,
+    /// A bar or a quote that has no partner.
+    Unclosed,
     End,
 }
 
@@ -28,7 +30,11 @@ impl Token<'_> {
         self.kind == Kind::Word && self.text.starts_with(':')
     }
 
-    pub fn unexpected(&self, wanted: &str) -> Fault {
+    pub fn unclosed(self) -> Fault {
+        Fault::at(self.offset, format!("this `{}` is never closed", self.text))
+    }
+
+    pub fn unexpected(self, wanted: &str) -> Fault {
         Fault::expected(self.offset, wanted, self.text)
     }
 }
@@ -56,21 +62,31 @@ impl<'a> Lexer<'a> {
         Lexer { text, offset: 0 }
     }
 
-    #[inline]
-    pub(super) fn next(&mut self) -> Parsed<Token<'a>> {
+    /// The next token. It has no `Result` and is always inlined, so that it stays in registers:
+    /// passing it through memory took a fifth of the time of reading.
+    #[inline(always)]
+    pub(super) fn token(&mut self) -> Token<'a> {
         self.skip_blanks();
         let offset = self.offset;
         let (kind, end) = match self.text.as_bytes().get(offset) {
             None => (Kind::End, offset),
             Some(b'(') => (Kind::Open, offset + 1),
             Some(b')') => (Kind::Close, offset + 1),
-            Some(b'|') => return self.quoted(),
-            Some(b'"') => (Kind::String, self.string_end()?),
+            Some(b'|' | b'"') => self.quotation(),
             Some(_) => (Kind::Word, self.word_end()),
         };
         self.offset = end;
-        let text = &self.text[offset..end];
-        Ok(Token { kind, text, offset })
+        let bar = usize::from(kind == Kind::Quoted);
+        let text = &self.text[offset + bar..end - bar];
+        Token { kind, text, offset }
+    }
+
+    pub(super) fn next(&mut self) -> Parsed<Token<'a>> {
+        let token = self.token();
+        match token.kind {
+            Kind::Unclosed => Err(token.unclosed()),
+            _ => Ok(token),
+        }
     }
 
     pub(super) fn peek(&self) -> Parsed<Token<'a>> {
@@ -97,7 +113,10 @@ impl<'a> Lexer<'a> {
     }
 
     pub(super) fn close(&mut self) -> Parsed<()> {
-        self.expect(Kind::Close, "`)`").map(drop)
+        if self.accept(b')') {
+            return Ok(());
+        }
+        Err(self.next()?.unexpected("`)`"))
     }
 
     pub(super) fn symbol(&mut self) -> Parsed<Token<'a>> {
@@ -175,22 +194,22 @@ impl<'a> Lexer<'a> {
         self.offset + rest.find(ends).unwrap_or(rest.len())
     }
 
-    fn quoted(&mut self) -> Parsed<Token<'a>> {
-        let offset = self.offset;
-        let end = self.find('|', offset + 1);
-        let end = end.ok_or_else(|| Fault::at(offset, "this `|` is never closed"))?;
-        self.offset = end + 1;
-        let (kind, text) = (Kind::Quoted, &self.text[offset + 1..end]);
-        Ok(Token { kind, text, offset })
-    }
-
-    /// A doubled quote stands for itself and does not end the string.
-    fn string_end(&self) -> Parsed<usize> {
+    /// The kind and the end of the quoted symbol or the string that starts here.
+    fn quotation(&self) -> (Kind, usize) {
+        let is_symbol = self.text[self.offset..].starts_with('|');
+        let (kind, mark) = if is_symbol {
+            (Kind::Quoted, '|')
+        } else {
+            (Kind::String, '"')
+        };
         let mut end = self.offset;
-        while self.text[end..].starts_with('"') {
-            let quote = self.find('"', end + 1);
-            end = quote.ok_or_else(|| Fault::at(self.offset, "this string is never closed"))? + 1;
+        while let Some(closer) = self.find(mark, end + 1) {
+            end = closer + 1;
+            // A doubled quote stands for itself and does not end a string.
+            if is_symbol || !self.text[end..].starts_with(mark) {
+                return (kind, end);
+            }
         }
-        Ok(end)
+        (Kind::Unclosed, self.offset + 1)
     }
 }

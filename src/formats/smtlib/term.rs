@@ -81,15 +81,12 @@ impl<'a> Reader<'a> {
         self.outer_name = None;
         loop {
             tables.budget.spend(TOKEN_WORK)?;
-            let token = self.lexer.next()?;
+            let token = self.lexer.token();
             let mut complete = match token.kind {
                 Kind::Open => self.open(tables)?,
                 Kind::Close => self.close(token, tables)?,
-                Kind::Word | Kind::Quoted => {
-                    let operand = self.leaf(token, tables)?;
-                    self.operands.push(operand);
-                    true
-                }
+                Kind::Word | Kind::Quoted => self.leaf(token, tables).map(|()| true)?,
+                Kind::Unclosed => return Err(token.unclosed()),
                 Kind::String => return Err(refuse(token, "strings")),
                 Kind::End => return Err(self.cut_short(token)),
             };
@@ -118,39 +115,57 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline]
-    fn leaf(&mut self, token: Token<'a>, tables: &mut Tables) -> Parsed<Operand> {
+    /// Pushes the value of a name or a number.
+    #[inline(always)]
+    fn leaf(&mut self, token: Token<'a>, tables: &mut Tables) -> Parsed<()> {
         let (name, terms) = (token.text, &mut *tables.terms);
         let is_word = token.kind == Kind::Word;
         if is_word && name.as_bytes()[0].is_ascii_digit() {
-            return number(token);
+            return self.number(name, token.offset);
         }
         if let Some(operand) = self.bound.get(name) {
-            return Ok(operand.clone());
+            self.operands.push(operand.clone());
+            return Ok(());
         }
-        let term = match (tables.symbols.terms.get(name), name) {
-            (Some(&Symbol::Variable(variable)), _) => variable,
-            (Some(&(Symbol::Defined(term, sort) | Symbol::Named(term, sort))), _) => {
-                return Ok(Operand::with_sort(terms, term, sort));
-            }
+        let (term, sort) = match (tables.symbols.terms.get(name), name) {
+            (Some(&Symbol::Variable(variable)), _) => (variable, terms.sort(variable)),
+            (Some(&(Symbol::Defined(term, sort) | Symbol::Named(term, sort))), _) => (term, sort),
             (Some(Symbol::Function(_)), _) => {
                 return Err(Fault::at(
                     token.offset,
                     format!("{} needs arguments", quote(name)),
                 ));
             }
-            (None, "true") => TermId::TRUE,
-            (None, "false") => TermId::FALSE,
-            (None, "real.pi" | "pi") => terms.pi(),
-            (None, _) if is_word && literal::starts(name) => return number(token),
+            (None, "true" | "false") => (TermId::from(name == "true"), Sort::Bool),
+            (None, "real.pi" | "pi") => (terms.pi(), Sort::Real),
+            (None, _) if is_word && literal::starts(name) => {
+                return self.number(name, token.offset);
+            }
             (None, _) => return Err(unknown(token, "constant", tables)),
         };
-        Ok(Operand::term(terms, term))
+        self.operands.push_term(terms, term, sort);
+        Ok(())
+    }
+
+    fn number(&mut self, text: &str, offset: usize) -> Parsed<()> {
+        match text.parse::<i64>() {
+            Ok(value) => self.operands.push(Operand::number(value.into(), Sort::Int)),
+            Err(_) => {
+                let sort = if text.contains(['.', 'e', 'E']) {
+                    Sort::Real
+                } else {
+                    Sort::Int
+                };
+                self.operands
+                    .push(Operand::number(literal::parse(text, offset)?, sort));
+            }
+        }
+        Ok(())
     }
 
     /// Reads what follows a `(`, and says whether that already completes a term.
     fn open(&mut self, tables: &mut Tables) -> Parsed<bool> {
-        let head = self.lexer.next()?;
+        let head = self.lexer.token();
         let site = Site {
             name: head.text,
             offset: head.offset,
@@ -208,8 +223,11 @@ impl<'a> Reader<'a> {
             return Err(unknown(name, "function", tables));
         }
         let index = self.lexer.next()?;
-        let divisor = number(index)?;
-        if divisor.sort != Sort::Int || !divisor.as_number().is_some_and(|n| n.is_positive()) {
+        let divisor = Operand::number(literal::parse(index.text, index.offset)?, Sort::Int);
+        if !divisor
+            .as_number()
+            .is_some_and(|n| n.is_integer() && n.is_positive())
+        {
             return Err(index.unexpected("a positive integer"));
         }
         self.lexer.close()?;
@@ -232,7 +250,8 @@ impl<'a> Reader<'a> {
     fn qualified(&mut self, tables: &mut Tables) -> Parsed<bool> {
         let name = self.lexer.symbol()?;
         let sort = tables.symbols.plain_sort(&mut self.lexer)?;
-        let operand = self.leaf(name, tables)?;
+        self.leaf(name, tables)?;
+        let operand = self.operands.pop();
         if operand.sort != sort {
             return Err(name.unexpected(&format!("a constant of sort {sort:?}")));
         }
@@ -351,19 +370,6 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
-}
-
-#[inline]
-fn number(token: Token) -> Parsed<Operand> {
-    let value = literal::parse(token.text, token.offset)?;
-    let is_numeral = token
-        .text
-        .bytes()
-        .all(|byte| byte.is_ascii_digit() || byte == b'-');
-    Ok(Operand::number(
-        value,
-        if is_numeral { Sort::Int } else { Sort::Real },
-    ))
 }
 
 #[cold]

@@ -5,7 +5,7 @@ use crate::term::{Constraint, Node, Operator, Relation, TermId, Terms};
 
 /// Formulas that fix the value of `term`.
 pub(super) fn definition(terms: &mut Terms, term: TermId) -> Vec<TermId> {
-    let (relation, cases) = match terms[term] {
+    let (relation, cases) = match terms[term].clone() {
         Node::Abs(a) => (Relation::Ge, [a, terms.neg(a)]),
         Node::Binary(Operator::Max, a, b) => (Relation::Ge, [a, b]),
         Node::Binary(Operator::Min, a, b) => (Relation::Le, [a, b]),
