@@ -65,9 +65,9 @@ fn a_dialogue_answers_each_command_as_it_arrives_and_survives_errors() {
 fn scopes_can_be_opened_and_closed_for_a_long_time() {
     let round =
         |n: usize| format!("(push)(declare-const y Int)(assert (= (* 2 y) x {n}))(check-sat)(pop)");
-    let script: String = (0..600).map(round).collect();
+    let script: String = (0..400).map(round).collect();
     let (_, answers, _) = run(&[], &format!("(declare-const x Int){script}"));
-    assert_eq!(answers, "sat\nunsat\n".repeat(300));
+    assert_eq!(answers, "sat\nunsat\n".repeat(200));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Solver, Variables};
 use crate::budget::{Budget, Limits};
-use crate::formats::{Format, Problem, ReadError, Source};
+use crate::formats::{Format, Problem, ReadError};
 use crate::solver::{Context, Options};
 
 impl Solver {
@@ -13,16 +13,12 @@ impl Solver {
     ///
     /// [`Term::real`](crate::Term::real) and its like refer to the file's variables by name.
     pub fn open(path: impl AsRef<Path>, limits: &Limits) -> Result<Solver, ReadError> {
-        let budget = Budget::new(limits);
-        let source = Source::open(path.as_ref(), &budget)?;
-        Problem::read(&source, source.format(), &budget).map(Solver::for_problem)
+        Problem::open(path.as_ref(), &Budget::new(limits)).map(Solver::for_problem)
     }
 
     /// Like [`open`](Self::open), for a problem in a string.
     pub fn parse(text: &str, format: Format, limits: &Limits) -> Result<Solver, ReadError> {
-        let budget = Budget::new(limits);
-        let source = Source::from_reader("<text>", text.as_bytes(), &budget)?;
-        Problem::read(&source, format, &budget).map(Solver::for_problem)
+        Problem::parse(text, format, &Budget::new(limits)).map(Solver::for_problem)
     }
 
     pub(crate) fn for_problem(problem: Problem) -> Solver {
