@@ -30,6 +30,8 @@
 //! [reads files](Solver::open). The [`simplex`] module offers the exact simplex on its own.
 
 mod algebra;
+#[cfg(all(feature = "cli", unix))]
+mod bench;
 mod budget;
 mod certificate;
 mod checker;

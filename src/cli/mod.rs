@@ -2,6 +2,8 @@
 //!
 //! Results go to standard output and all else to standard error, both through [`output`].
 
+#[cfg(unix)]
+mod bench;
 mod certificate;
 mod check;
 mod competition;
@@ -14,6 +16,7 @@ mod roots;
 mod script;
 mod shared;
 mod solve;
+mod split;
 mod start;
 mod supervisor;
 mod values;
@@ -63,6 +66,11 @@ enum Command {
     Check(check::Args),
     /// Write a problem in another format
     Convert(convert::Args),
+    /// Compare solvers over a set of files
+    #[cfg(unix)]
+    Bench(bench::Args),
+    /// Cut a problem into parts that can be solved independently
+    Split(split::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(boxwood completions bash)")]
     Completions {
@@ -128,6 +136,9 @@ pub fn main() -> ExitCode {
         Command::Roots(args) => roots::run(args, &shared),
         Command::Convert(args) => convert::run(args, &shared),
         Command::Paths(args) => paths::run(args, &shared),
+        #[cfg(unix)]
+        Command::Bench(args) => bench::run(args, &shared),
+        Command::Split(args) => split::run(args, &shared),
         Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|failure| failure.report().into())

@@ -14,9 +14,13 @@ mod question;
 mod roots;
 mod rota;
 mod small_range;
+#[cfg(feature = "cli")]
+mod split;
 
 pub use answer::{Answer, Bounds, Reason, Roots};
 pub use certify::Certifier;
 pub use context::Context;
 pub use optimize::Strategy;
 pub use options::Options;
+#[cfg(feature = "cli")]
+pub use split::cubes;
