@@ -196,8 +196,7 @@ impl<E: End> Enclosure<E> {
     }
 
     /// The angles of the points `(x, self)` other than the origin.
-    pub fn atan2(&self, x: &Self, bits: u32) -> Self {
-        let pi = Self::pi(bits);
+    pub fn atan2(&self, x: &Self, pi: &Self) -> Self {
         let angle = |a: &Self, b: &Self| (a / b).apply(Function::Atan);
         if x.is_positive() {
             angle(self, x)
@@ -206,13 +205,13 @@ impl<E: End> Enclosure<E> {
         } else if self.is_negative() {
             &-&pi.half() - &angle(x, self)
         } else if self.is_nonnegative() && x.is_negative() {
-            &pi + &angle(self, x)
+            pi + &angle(self, x)
         } else if x.is_nonnegative() {
             &pi.half() * &Self::unit()
         } else if self.is_nonnegative() {
             pi.hull(&Self::integer(0))
         } else {
-            &pi * &Self::unit()
+            pi * &Self::unit()
         }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The result of an operation holds its value at every point of the operands where it is defined.
 
+mod affine;
 mod elementary;
 mod end;
 mod tape;
@@ -13,6 +14,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use num_rational::BigRational;
 
+pub use affine::Forms;
 use end::Primitive;
 pub use end::{End, Round};
 pub use tape::{Operation, Slot, Tape, project_sum};

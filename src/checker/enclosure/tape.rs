@@ -3,6 +3,8 @@
 //! Operands come before their operation. An application takes any value where it is undefined,
 //! unless it is marked as defined at all the points of interest.
 
+use std::collections::BTreeSet;
+
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
@@ -25,7 +27,8 @@ pub enum Operation<E> {
     Apply(Function, Slot),
     Divide(Slot, Slot),
     Power(Slot, Slot),
-    Atan2(Slot, Slot),
+    /// With an enclosure of π.
+    Atan2(Slot, Slot, Enclosure<E>),
 }
 
 pub struct Tape<E> {
@@ -44,7 +47,7 @@ impl<E: End> Operation<E> {
             Unknown => Vec::new(),
             Sum(_, ref parts) => parts.iter().map(|part| part.0).collect(),
             Raise(a, _) | Abs(a) | Apply(_, a) => vec![a],
-            Multiply(a, b) | Max(a, b) | Divide(a, b) | Power(a, b) | Atan2(a, b) => vec![a, b],
+            Multiply(a, b) | Max(a, b) | Divide(a, b) | Power(a, b) | Atan2(a, b, _) => vec![a, b],
         }
     }
 
@@ -56,7 +59,7 @@ impl<E: End> Operation<E> {
             Operation::Power(a, b) => {
                 values[a].is_positive() || values[a].is_nonnegative() && values[b].is_positive()
             }
-            Operation::Atan2(y, x) => !values[y].has_zero() || !values[x].has_zero(),
+            Operation::Atan2(y, x, _) => !values[y].has_zero() || !values[x].has_zero(),
             _ => true,
         }
     }
@@ -64,7 +67,7 @@ impl<E: End> Operation<E> {
     /// Whether it is also continuous there.
     pub fn is_continuous(&self, values: &[Enclosure<E>]) -> bool {
         match *self {
-            Operation::Atan2(y, x) => !values[y].has_zero() || values[x].is_positive(),
+            Operation::Atan2(y, x, _) => !values[y].has_zero() || values[x].is_positive(),
             _ => self.is_total(values),
         }
     }
@@ -145,15 +148,17 @@ impl<E: End> Tape<E> {
             Node::Binary(operator, a, b) => {
                 let whole = terms.as_number(b).and_then(Rational::to_i64);
                 let inverse = whole.and_then(|n| u32::try_from(n.checked_neg()?).ok());
+                let is_half = terms.as_number(b) == Some(&Rational::new(1, 2));
                 let (a, b) = (self.slots[&a], self.slots[&b]);
                 match (operator, inverse) {
                     (Operator::Power, Some(n @ 1..)) => {
                         let one = self.push(Operation::Sum(Enclosure::integer(1), Vec::new()));
                         Operation::Divide(one, self.raise(a, n))
                     }
+                    (Operator::Power, _) if is_half => Operation::Apply(Function::Sqrt, a),
                     (Operator::Power, _) => Operation::Power(a, b),
                     (Operator::Divide, _) => Operation::Divide(a, b),
-                    (Operator::Atan2, _) => Operation::Atan2(a, b),
+                    (Operator::Atan2, _) => Operation::Atan2(a, b, Enclosure::pi(self.bits)),
                     (Operator::Max, _) => Operation::Max(a, b),
                     _ => {
                         let opposite = Operation::Max(self.negation(a), self.negation(b));
@@ -224,7 +229,7 @@ impl<E: End> Tape<E> {
                     size.hull(&-&size)
                 }
             }
-            Operation::Atan2(y, x) => values[y].atan2(&values[x], self.bits),
+            Operation::Atan2(y, x, ref pi) => values[y].atan2(&values[x], pi),
         }
     }
 
@@ -235,9 +240,9 @@ impl<E: End> Tape<E> {
         }
     }
 
-    /// The slots on which the roots depend, in increasing order.
-    pub fn cone(&self, roots: impl IntoIterator<Item = Slot>) -> Vec<Slot> {
-        let mut pending = std::collections::BTreeSet::from_iter(roots);
+    /// The slots on which `root` depends, in increasing order.
+    pub fn cone(&self, root: Slot) -> Vec<Slot> {
+        let mut pending = BTreeSet::from([root]);
         let mut cone = Vec::new();
         while let Some(slot) = pending.pop_last() {
             pending.extend(self.operations[slot].operands());
@@ -247,28 +252,30 @@ impl<E: End> Tape<E> {
         cone
     }
 
-    /// Encloses the slopes of a sum of multiples of slots, by the chain rule. `values` are the
-    /// ranges that `evaluate` gives on a box, and the entries of unknowns are the result.
+    /// The slopes of `root` in each unknown of its cone, by the chain rule. `values` are the ranges
+    /// that `evaluate` gives on a box.
     pub fn gradient(
         &self,
-        sum: &[(Slot, Enclosure<E>)],
+        root: Slot,
         cone: &[Slot],
         values: &[Enclosure<E>],
-    ) -> Vec<Enclosure<E>> {
-        let mut slopes = vec![Enclosure::integer(0); cone.last().map_or(0, |last| last + 1)];
-        for (slot, weight) in sum {
-            slopes[*slot] = &slopes[*slot] + weight;
-        }
+    ) -> Vec<(Slot, Enclosure<E>)> {
+        let mut slopes = vec![Enclosure::integer(0); root];
+        slopes.push(Enclosure::integer(1));
         for &slot in cone.iter().rev() {
             let outer = slopes[slot].clone();
             self.partials(slot, values, |a, inner| {
                 slopes[a] = &slopes[a] + &(&outer * inner)
             });
         }
-        slopes
+        let unknowns = cone
+            .iter()
+            .filter(|&&slot| matches!(self.operations[slot], Operation::Unknown));
+        unknowns.map(|&slot| (slot, slopes[slot].clone())).collect()
     }
 
-    fn partials(
+    /// Gives each operand, in order, with the slope in it.
+    pub(super) fn partials(
         &self,
         slot: Slot,
         values: &[Enclosure<E>],
@@ -307,7 +314,7 @@ impl<E: End> Tape<E> {
                 let lowered = (&(&values[b] - &Enclosure::integer(1)) * &logarithm).apply(Exp);
                 (a, &values[b] * &lowered, b, value * &logarithm)
             }
-            Operation::Atan2(y, x) => {
+            Operation::Atan2(y, x, _) => {
                 let square = &values[y].raise(2) + &values[x].raise(2);
                 (y, &values[x] / &square, x, -&(&values[y] / &square))
             }
@@ -321,7 +328,14 @@ impl<E: End> Tape<E> {
         let (operation, value) = (&self.operations[slot], values[slot].clone());
         match *operation {
             _ if !self.defined[slot] && !operation.is_total(values) => {}
-            Operation::Unknown | Operation::Atan2(..) => {}
+            Operation::Unknown => {}
+            Operation::Atan2(y, x, _) => {
+                // The point is a positive multiple of the angle's cosine and sine.
+                for (a, function) in [(x, Function::Cos), (y, Function::Sin)] {
+                    values[a] = values[a]
+                        .intersect(&(&value.apply(function) * &Enclosure::nonnegative()))?;
+                }
+            }
             Operation::Sum(ref constant, ref parts) => {
                 project_sum(&(&value - constant), parts, values)?
             }

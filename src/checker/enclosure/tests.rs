@@ -91,7 +91,7 @@ fn functions_enclose<E: End>(rounds: usize) {
     for _ in 0..rounds {
         let ((a, x), (b, y)) = (sample::<E>(rng), sample::<E>(rng));
         assert!(
-            x == 0.0 || nearly_holds(&a.atan2(&b, 64), x.atan2(y)),
+            x == 0.0 || nearly_holds(&a.atan2(&b, &Enclosure::pi(64)), x.atan2(y)),
             "atan2 {x} {y}"
         );
         for function in Function::ALL

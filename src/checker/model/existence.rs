@@ -74,14 +74,10 @@ fn krawczyk(
     let jacobian: Vec<Vec<(usize, Range)>> = zeros
         .iter()
         .map(|&zero| {
-            let cone = tape.cone([zero]);
-            let slopes = tape.gradient(&[(zero, Range::integer(1))], &cone, values);
-            let columns = unknowns
-                .iter()
-                .enumerate()
-                .filter(|(_, slot)| cone.binary_search(slot).is_ok());
-            columns
-                .map(|(column, &slot)| (column, slopes[slot].clone()))
+            let slopes = tape.gradient(zero, &tape.cone(zero), values).into_iter();
+            let column = |slot| unknowns.iter().position(|&unknown| unknown == slot);
+            slopes
+                .filter_map(|(slot, slope)| Some((column(slot)?, slope)))
                 .collect()
         })
         .collect();

@@ -1,11 +1,11 @@
 //! The rule of boxes: space is split until interval arithmetic empties every part.
 //!
 //! A certificate gives the splits only. Each box is contracted here in a fixed way: by forward and
-//! backward propagation (HC4), and by the mean-value form of each hypothesis.
+//! backward propagation (HC4), by affine forms, and by the mean-value form of each hypothesis.
 
 use super::{RuleError, canonical, hypothesis};
 use crate::certificate::Branch;
-use crate::checker::enclosure::{Enclosure, End, Operation, Slot, Tape, project_sum};
+use crate::checker::enclosure::{Enclosure, End, Forms, Operation, Slot, Tape, project_sum};
 use crate::number::Rational;
 use crate::term::{Sort, TermId, TermSet, Terms};
 
@@ -44,7 +44,7 @@ impl<E: End> System<E> {
                     tape.compile(terms, term);
                 }
                 let slot = tape.linear(&inequality.form);
-                let cone = tape.cone([slot]);
+                let cone = tape.cone(slot);
                 let is_linear = |&s: &Slot| {
                     matches!(tape.operations[s], Operation::Unknown | Operation::Sum(..))
                 };
@@ -69,7 +69,8 @@ impl<E: End> System<E> {
             let domain = terms.domain(term);
             let defined = terms.conjuncts(&[domain]).into_iter().all(|guard| {
                 let failure = terms.not(guard);
-                denied.contains(&canonical(terms, failure))
+                let mut parts = terms.conjuncts(&[failure]).into_iter().chain([failure]);
+                parts.any(|part| denied.contains(&canonical(terms, part)))
             });
             if defined {
                 tape.mark_defined(slot);
@@ -123,17 +124,15 @@ impl<E: End> System<E> {
             };
             self.propagate(region)?;
             if !has_shrunk(region) {
+                self.linearize(region)?;
+            }
+            if !has_shrunk(region) {
                 let ranges = self.ranges(region);
                 for requirement in self.requirements.iter().filter(|r| !r.linear) {
-                    if !ranges[requirement.slot].is_positive() {
-                        let sum = [(requirement.slot, Enclosure::integer(1))];
-                        self.mean_value(
-                            &sum,
-                            requirement.strict,
-                            &requirement.cone,
-                            &ranges,
-                            region,
-                        )?;
+                    if !ranges[requirement.slot].is_positive()
+                        && !region[requirement.slot].is_positive()
+                    {
+                        self.mean_value(requirement, &ranges, region)?;
                     }
                 }
             }
@@ -144,7 +143,7 @@ impl<E: End> System<E> {
     }
 
     /// The range of every slot over the box of the unknowns, solutions or not.
-    pub fn ranges(&self, region: &Region<E>) -> Region<E> {
+    fn ranges(&self, region: &Region<E>) -> Region<E> {
         let mut ranges = region.clone();
         self.tape.evaluate_all(0..region.len(), &mut ranges);
         ranges
@@ -180,51 +179,61 @@ impl<E: End> System<E> {
         Some(())
     }
 
-    /// Narrows by `0 <= f(x) ∈ f(c) + f'(box) (x - c)`, where `f` is the sum.
+    fn linearize(&self, region: &mut Region<E>) -> Option<()> {
+        let Forms { forms, mut steps } = Forms::new(&self.tape, region)?;
+        for requirement in self.requirements.iter().filter(|r| !r.linear) {
+            let form = &forms[requirement.slot];
+            project_sum(
+                &(&Enclosure::nonnegative() - &form.rest),
+                &form.slopes,
+                &mut steps,
+            )?;
+        }
+        for &(_, slot) in &self.unknowns {
+            region[slot] = region[slot].intersect(&forms[slot].range(&steps))?;
+        }
+        Some(())
+    }
+
+    /// Narrows by `0 <= f(x) ∈ f(c) + f'(box) (x - c)`.
     ///
     /// The point `c` is Baumann's, which gives the least upper bound: where `f` is monotonic, the
-    /// end at which it is greatest.
+    /// end at which it is greatest. So this also closes boxes in which `f` touches zero.
     fn mean_value(
         &self,
-        sum: &[(Slot, Enclosure<E>)],
-        strict: bool,
-        cone: &[Slot],
+        requirement: &Requirement,
         ranges: &Region<E>,
         region: &mut Region<E>,
     ) -> Option<()> {
-        let slopes = self.tape.gradient(sum, cone, ranges);
-        let unknowns = cone
-            .iter()
-            .filter(|&&s| matches!(self.tape.operations[s], Operation::Unknown));
-        let parts: Vec<_> = unknowns.map(|&slot| (slot, slopes[slot].clone())).collect();
-        let (mut centre, mut steps) = (ranges[..slopes.len()].to_vec(), slopes);
+        let parts = self
+            .tape
+            .gradient(requirement.slot, &requirement.cone, ranges);
+        let mut centre = ranges[..=requirement.slot].to_vec();
+        let (mut steps, mut change) = (centre.clone(), Enclosure::integer(0));
         for (slot, slope) in &parts {
             centre[*slot] = Enclosure::point(best_centre(&ranges[*slot], slope));
             steps[*slot] = &region[*slot] - &centre[*slot];
+            change = &change + &(slope * &steps[*slot]);
         }
-        self.tape.evaluate_all(cone.iter().copied(), &mut centre);
-        let total = |sum: &[(Slot, Enclosure<E>)], values: &[Enclosure<E>]| {
-            sum.iter().fold(Enclosure::integer(0), |total, (slot, c)| {
-                &total + &(c * &values[*slot])
-            })
-        };
-        let value = total(sum, &centre);
-        let range = &value + &total(&parts, &steps);
-        if range.is_negative() || strict && range.is_nonpositive() {
+        self.tape
+            .evaluate_all(requirement.cone.iter().copied(), &mut centre);
+        let value = &centre[requirement.slot];
+        let range = value + &change;
+        if range.is_negative() || requirement.strict && range.is_nonpositive() {
             return None;
         }
-        project_sum(&(&Enclosure::nonnegative() - &value), &parts, &mut steps)?;
+        project_sum(&(&Enclosure::nonnegative() - value), &parts, &mut steps)?;
         for &(slot, _) in &parts {
             region[slot] = region[slot].intersect(&(&centre[slot] + &steps[slot]))?;
         }
         Some(())
     }
 
-    /// Whether a combination of hypotheses fails on all of a contracted region.
+    /// Whether a combination of hypotheses fails on all of a region.
     pub fn refutes(
         &self,
         combination: &[(usize, Rational)],
-        region: &Region<E>,
+        mut region: Region<E>,
     ) -> Result<bool, RuleError> {
         let mut sum = Vec::new();
         for (index, multiplier) in combination {
@@ -237,16 +246,13 @@ impl<E: End> System<E> {
                 self.tape.number(multiplier),
             ));
         }
-        let cone = self.tape.cone(sum.iter().map(|part| part.0));
-        Ok(self
-            .mean_value(
-                &sum,
-                false,
-                &cone,
-                &self.ranges(region),
-                &mut region.clone(),
-            )
-            .is_none())
+        let forms = Forms::new(&self.tape, &mut region);
+        Ok(forms.is_none_or(|forms| {
+            forms
+                .sum(Enclosure::integer(0), &sum)
+                .range(&forms.steps)
+                .is_negative()
+        }))
     }
 }
 
@@ -300,8 +306,8 @@ pub fn check<E: End>(
                 let slot = *system.tape.slots.get(term).ok_or(RuleError::Tree)?;
                 pending.extend(system.split(region, slot, at).into_iter().rev());
             }
-            Branch::Combine(combination) if empty || system.refutes(combination, &region)? => {}
-            Branch::Empty if empty => {}
+            _ if empty => {}
+            Branch::Combine(combination) if system.refutes(combination, region)? => {}
             _ => return Err(RuleError::OpenBox(place + 1)),
         }
     }

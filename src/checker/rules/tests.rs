@@ -1,6 +1,7 @@
-use super::{Rows, instantiate, lemma};
+use super::{Rows, System, instantiate, lemma};
 use crate::certificate::{Branch, Reason, Summand, Witness};
 use crate::checker::RuleError::{self, *};
+use crate::checker::enclosure::Enclosure;
 use crate::checker::model::{self, Candidate};
 use crate::checker::samples::{Sample, number};
 use crate::number::Rational;
@@ -224,5 +225,80 @@ fn schemas_refuse_other_terms() {
             Err(Schema),
             "{name}"
         );
+    }
+}
+
+/// A random term over `x` and `y`.
+fn random_term(rng: &mut fastrand::Rng, depth: u32) -> String {
+    const SHAPES: [&str; 16] = [
+        "(A + B)",
+        "(A - 2*B)",
+        "(A*B)",
+        "(A/B)",
+        "(A)^2",
+        "(A)^3",
+        "(A)^1.5",
+        "(A)^(B)",
+        "sqrt(A)",
+        "ln(A)",
+        "exp(A)",
+        "sin(A)",
+        "tan(A)",
+        "abs(A)",
+        "min(A, B)",
+        "atan2(A, B)",
+    ];
+    if depth == 0 {
+        return rng.choice(["x", "y", "x", "y", "0.3"]).unwrap().into();
+    }
+    let (a, b) = (random_term(rng, depth - 1), random_term(rng, depth / 2));
+    rng.choice(SHAPES)
+        .unwrap()
+        .replace('A', &a)
+        .replace('B', &b)
+}
+
+/// Each round pins a random term to its value at a point, and contracts boxes around that point.
+#[test]
+fn contraction_keeps_a_solution() {
+    let rng = &mut fastrand::Rng::with_seed(3);
+    for _ in 0..1500 {
+        let text = format!("{} >= 0; x >= 0; y >= 0", random_term(rng, 3));
+        let mut sample = Sample::new(&text);
+        let domain = sample.terms.strict(sample.formulas[0]);
+        if rng.bool() {
+            sample.formulas.extend(sample.terms.conjuncts(&[domain]));
+        }
+        let clause = sample.clause();
+        let system = System::<f64>::new(&mut sample.terms, &clause, 53);
+        let mut point = vec![Enclosure::entire(); system.tape.operations.len()];
+        let mut region = point.clone();
+        for &(_, slot) in &system.unknowns {
+            let (value, size) = (rng.f64() * 3.0, 0.5f64.powi(rng.i32(-2..8)));
+            point[slot] = Enclosure::point(value);
+            region[slot] = Enclosure::new(value - size * rng.f64(), value + size * rng.f64());
+        }
+        system.tape.evaluate_all(0..point.len(), &mut point);
+        let mut operations = system.tape.operations.iter();
+        if operations.all(|operation| operation.is_continuous(&point))
+            && system
+                .requirements
+                .iter()
+                .all(|r| point[r.slot].is_positive())
+        {
+            system
+                .requirements
+                .iter()
+                .take(1)
+                .for_each(|r| region[r.slot] = point[r.slot].clone());
+            assert!(system.contract(&mut region).is_some(), "{text}");
+            assert!(
+                region
+                    .iter()
+                    .zip(&point)
+                    .all(|(a, b)| a.intersect(b).is_some()),
+                "{text}"
+            );
+        }
     }
 }

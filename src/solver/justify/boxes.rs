@@ -3,16 +3,18 @@
 
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Branch, Reason};
-use crate::checker::enclosure::{Enclosure, End, Slot};
+use crate::checker::enclosure::{Enclosure, End, Forms, Slot};
 use crate::checker::rules::{Region, Requirement, System};
 use crate::number::Rational;
 use crate::simplex::float::{Limits, Row, Simplex, Status};
 use crate::term::{Sort, TermId, Terms};
 
 /// The work of one box for each operation, in doubles; wider numbers cost `bits / 4` times that.
-const OPERATION_WORK: u64 = 40;
+const OPERATION_WORK: u64 = 60;
 /// No unknown is split more often than this many times the precision in bits.
 const SPLITS_PER_BIT: u32 = 2;
+/// A box that only a longer number could split is given up.
+const MAX_CUT_BITS: usize = 2048;
 /// While a range is unbounded slopes say little, so every so often the unknown that has been split
 /// least goes next.
 const FAIR_TURN: u32 = 3;
@@ -22,12 +24,6 @@ pub enum Growth {
     Closed(Reason),
     /// A box can be neither emptied nor split at this precision.
     Stuck,
-}
-
-/// A hypothesis that may fail in the box, with its slope in each unknown.
-struct Active<'a, E> {
-    requirement: &'a Requirement,
-    slopes: Vec<(usize, Enclosure<E>)>,
 }
 
 struct Grower<E> {
@@ -71,8 +67,10 @@ pub fn grow<E: End>(
             tree.push(Branch::Empty);
             continue;
         }
-        let ranges = system.ranges(&region);
-        let active = grower.active(&ranges);
+        // Contraction has dealt with the bounds on single unknowns.
+        let is_active =
+            |r: &&Requirement| !region[r.slot].is_positive() && (!r.linear || r.cone.len() > 2);
+        let active: Vec<_> = system.requirements.iter().filter(is_active).collect();
         if let Some(combination) = grower.combine(&active, &region, budget)? {
             tree.push(Branch::Combine(combination));
             continue;
@@ -95,86 +93,48 @@ pub fn grow<E: End>(
 }
 
 impl<E: End> Grower<E> {
-    fn slot(&self, unknown: usize) -> Slot {
-        self.system.unknowns[unknown].1
+    /// The place among the unknowns of the one in `slot`.
+    fn place(&self, slot: Slot) -> usize {
+        self.system
+            .unknowns
+            .partition_point(|unknown| unknown.1 < slot)
     }
 
-    fn active<'a>(&'a self, ranges: &Region<E>) -> Vec<Active<'a, E>> {
-        let open = self
-            .system
-            .requirements
-            .iter()
-            .filter(|r| !ranges[r.slot].is_positive());
-        let differentiate = |requirement: &'a Requirement| {
-            let Requirement { slot, cone, .. } = requirement;
-            let slopes = self
-                .system
-                .tape
-                .gradient(&[(*slot, Enclosure::integer(1))], cone, ranges);
-            let unknown = |slot: &Slot| {
-                self.system
-                    .unknowns
-                    .binary_search_by_key(slot, |u| u.1)
-                    .ok()
-            };
-            let slopes = cone
-                .iter()
-                .filter_map(|slot| Some((unknown(slot)?, slopes[*slot].clone())));
-            Active {
-                requirement,
-                slopes: slopes.collect(),
-            }
-        };
-        // Contraction has dealt with the bounds on single unknowns.
-        open.filter(|r| !r.linear || r.cone.len() > 2)
-            .map(differentiate)
-            .collect()
-    }
-
-    /// Multipliers that close the box, from the linear program of the mean-value forms.
+    /// Multipliers that close the box, from the linear program of the affine forms.
     fn combine(
         &self,
-        active: &[Active<'_, E>],
+        active: &[&Requirement],
         region: &Region<E>,
         budget: &Budget,
     ) -> Result<Option<Vec<(usize, Rational)>>, Stop> {
         if active.len() < 2 {
             return Ok(None);
         }
-        let (mut centre, mut program) = (region.clone(), Simplex::new(self.integral.len()));
+        let Some(Forms { forms, steps }) = Forms::new(&self.system.tape, &mut region.clone())
+        else {
+            return Ok(Some(Vec::new()));
+        };
         // Each unknown is scaled to [-1, 1].
-        let radii: Vec<f64> = self
-            .system
-            .unknowns
-            .iter()
-            .map(|u| region[u.1].width() / 2.0)
-            .collect();
-        for (unknown, &(_, slot)) in self.system.unknowns.iter().enumerate() {
-            centre[slot] = Enclosure::point(region[slot].centre());
-            program.set_bounds(unknown, -1.0, 1.0);
-        }
-        let (centre, mut rows) = (self.system.ranges(&centre), Vec::new());
-        for Active {
-            requirement,
-            slopes,
-        } in active
-        {
-            let entries: Vec<_> = slopes
+        let (mut program, mut rows) = (Simplex::new(self.integral.len()), Vec::new());
+        (0..self.integral.len()).for_each(|unknown| program.set_bounds(unknown, -1.0, 1.0));
+        for requirement in active {
+            let form = &forms[requirement.slot];
+            let entry = |(slot, slope): &(Slot, Enclosure<E>)| {
+                (
+                    self.place(*slot),
+                    slope.centre().approximate() * steps[*slot].width() / 2.0,
+                )
+            };
+            let entries: Vec<_> = form
+                .slopes
                 .iter()
-                .map(|(k, s)| (*k, s.centre().approximate() * radii[*k]))
+                .map(entry)
+                .filter(|entry| entry.1 != 0.0)
                 .collect();
-            let error: f64 = slopes
-                .iter()
-                .map(|(k, slope)| slope.width() / 2.0 * radii[*k])
-                .sum();
-            let slack = centre[requirement.slot].upper.approximate() + error;
+            let slack = form.rest.upper.approximate();
             let scale: f64 = entries.iter().map(|entry| entry.1.abs()).sum();
-            if slack.is_finite() && scale.is_normal() && slack < scale {
-                let entries = entries
-                    .into_iter()
-                    .filter(|e| e.1 != 0.0)
-                    .map(|(k, c)| (k, c / scale))
-                    .collect();
+            if scale.is_normal() && slack.abs() < scale {
+                let entries = entries.into_iter().map(|(k, c)| (k, c / scale)).collect();
                 program.add_row(Row {
                     entries,
                     lower: -slack / scale,
@@ -199,13 +159,13 @@ impl<E: End> Grower<E> {
             Some((index, Rational::from_f64(weight / scale)?))
         });
         let combination: Vec<_> = multipliers.collect();
-        Ok((self.system.refutes(&combination, region) == Ok(true)).then_some(combination))
+        Ok((self.system.refutes(&combination, region.clone()) == Ok(true)).then_some(combination))
     }
 
     /// The unknown with the greatest share in the variation of the hypotheses, and where to cut.
     fn choose(
         &self,
-        active: &[Active<'_, E>],
+        active: &[&Requirement],
         region: &Region<E>,
         splits: &[u32],
     ) -> Option<(usize, Rational)> {
@@ -216,11 +176,15 @@ impl<E: End> Grower<E> {
             .map(|u| region[u.1].width())
             .collect();
         let (mut scores, mut wild) = (vec![0.0; widths.len()], false);
-        for Active {
-            requirement,
-            slopes,
-        } in active
-        {
+        for requirement in active {
+            let slopes = self
+                .system
+                .tape
+                .gradient(requirement.slot, &requirement.cone, region);
+            let slopes: Vec<_> = slopes
+                .into_iter()
+                .map(|(slot, slope)| (self.place(slot), slope))
+                .collect();
             let smear = |(k, slope): &(usize, Enclosure<E>)| {
                 let smear = slope.abs().upper.approximate() * widths[*k];
                 if smear.is_nan() {
@@ -243,12 +207,15 @@ impl<E: End> Grower<E> {
             order.sort_by_key(|&k| splits[k]);
         }
         order.retain(|&k| splits[k] < SPLITS_PER_BIT * self.bits);
-        order
-            .into_iter()
-            .find_map(|k| Some((k, self.cut(&region[self.slot(k)], self.integral[k])?)))
+        order.into_iter().find_map(|k| {
+            Some((
+                k,
+                self.cut(&region[self.system.unknowns[k].1], self.integral[k])?,
+            ))
+        })
     }
 
-    /// A short number that leaves two smaller ranges. Zero and one come first, as they are where
+    /// A short number that leaves two smaller ranges. Zero comes first, as that is where
     /// lemmas touch their functions.
     fn cut(&self, range: &Enclosure<E>, integral: bool) -> Option<Rational> {
         let [lower, upper] = [&range.lower, &range.upper]
@@ -263,8 +230,9 @@ impl<E: End> Grower<E> {
                 if width > farther(&near) * Rational::from(1024) {
                     farther(&near) * Rational::from((lower + upper).signum())
                 } else {
+                    let size = |n| Rational::from(n).bits() as i64;
                     let unit = Rational::power_of_two(
-                        (width.to_f64().log2().max(-2000.0) - 2.0).floor() as i64,
+                        size(width.numerator()) - size(width.denominator()) - 4,
                     );
                     ((lower + upper) / (&unit + &unit)).round() * unit
                 }
@@ -274,6 +242,7 @@ impl<E: End> Grower<E> {
         let half = Rational::new(1, 2);
         let at = if integral { at.floor() + half } else { at };
         let cut = self.system.tape.number(&at);
-        (range.lower < cut.lower && cut.upper < range.upper).then_some(at)
+        (range.lower < cut.lower && cut.upper < range.upper && at.bits() <= MAX_CUT_BITS)
+            .then_some(at)
     }
 }

@@ -14,6 +14,14 @@ pub struct Facts {
     pub step: Option<Step>,
 }
 
+pub fn formulas(facts: &[Facts]) -> Vec<TermId> {
+    facts
+        .iter()
+        .flat_map(|facts| &facts.formulas)
+        .copied()
+        .collect()
+}
+
 pub fn schema(terms: &mut Terms, name: &str, arguments: &[TermId]) -> Option<Facts> {
     let formulas = instantiate(terms, name, arguments).ok()?;
     Some(Facts {

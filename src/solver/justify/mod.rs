@@ -45,7 +45,6 @@ enum Method {
 
 struct Justifier<'a> {
     terms: &'a mut Terms,
-    ranges: &'a facts::Ranges,
     steps: Vec<Step>,
     /// The lemma's clause, and the negations of the cases that have been entered.
     clause: Vec<TermId>,
@@ -58,45 +57,53 @@ pub fn justify(
     terms: &mut Terms,
     mut lemmas: Vec<Obligation>,
     budget: &Budget,
-    mut allowance: u64,
+    allowance: u64,
 ) -> io::Result<u64> {
     // The range of a choice follows from the ranges of its branches, which have smaller ids.
     lemmas.sort_by_cached_key(|lemma| facts::bounded(terms, &lemma.clause).ok_or(()));
-    let (mut ranges, mut trusted) = (facts::Ranges::default(), 0);
+    let (mut ranges, mut hard) = (facts::Ranges::default(), Vec::new());
     for Obligation { clause, split } in lemmas {
-        let share = budget.slice(allowance);
-        let mut justifier = Justifier {
-            terms,
-            ranges: &ranges,
-            steps: Vec::new(),
-            clause,
-        };
-        let proved = budget.spend(1).is_ok() && justifier.run(split, budget, &share);
-        let Justifier {
-            mut steps, clause, ..
-        } = justifier;
-        allowance = share.remaining();
-        if !proved {
-            log::debug!(
-                "no reason is found for a lemma of {} formulas",
-                clause.len()
-            );
-            // The verdict is `partial` now, and long searches would not change that.
-            (trusted, allowance) = (trusted + 1, 0);
-            steps.push(Step::Lemma(clause.clone(), Reason::Trusted));
+        let mut justifier = Justifier::new(terms, &clause);
+        if budget.spend(1).is_ok() && justifier.quickly(split, &ranges, budget) {
+            justifier.write(writer)?;
+            facts::bounded(terms, &clause)
+                .into_iter()
+                .for_each(|term| ranges.entry(term).or_default().extend(&clause));
+        } else {
+            hard.push(clause);
         }
-        steps.iter().try_for_each(|step| writer.step(terms, step))?;
-        if let Some(term) = facts::bounded(terms, &clause) {
-            ranges.entry(term).or_default().extend(clause);
+    }
+    let (allowance, mut trusted) = (budget.slice(allowance), 0);
+    for clause in hard {
+        let mut justifier = Justifier::new(terms, &clause);
+        // After one failure the verdict is `partial`, and long searches would not change that.
+        if trusted > 0 || !justifier.by_search(&allowance) {
+            trusted += 1;
+            justifier.steps.push(Step::Lemma(clause, Reason::Trusted));
         }
+        justifier.write(writer)?;
     }
     Ok(trusted)
 }
 
-impl Justifier<'_> {
-    fn run(&mut self, split: Option<TermId>, budget: &Budget, allowance: &Budget) -> bool {
+impl<'a> Justifier<'a> {
+    fn new(terms: &'a mut Terms, clause: &[TermId]) -> Self {
+        Justifier {
+            terms,
+            steps: Vec::new(),
+            clause: clause.to_vec(),
+        }
+    }
+
+    fn write(&self, writer: &mut Writer<impl Write>) -> io::Result<()> {
+        self.steps
+            .iter()
+            .try_for_each(|step| writer.step(self.terms, step))
+    }
+
+    fn quickly(&mut self, split: Option<TermId>, ranges: &facts::Ranges, budget: &Budget) -> bool {
         let mut case = Case::against(self.terms, &self.clause);
-        if let Some(choice) = facts::choice(self.terms, &self.clause, self.ranges) {
+        if let Some(choice) = facts::choice(self.terms, &self.clause, ranges) {
             case = case.with(self.terms, &choice);
         }
         if let Some(atom) = split {
@@ -112,18 +119,14 @@ impl Justifier<'_> {
         }
         self.by_signs()
             || self.attempt(&case, Method::Polynomial, 1, &budget.slice(QUICK_WORK))
-            || self.with_functions(&case, budget, allowance)
+            || self.with_functions(&case, budget)
     }
 
     /// Tries the methods that know what the applications in a lemma mean.
-    fn with_functions(&mut self, case: &Case, budget: &Budget, allowance: &Budget) -> bool {
+    fn with_functions(&mut self, case: &Case, budget: &Budget) -> bool {
         let quick = || budget.slice(QUICK_WORK);
         let facts = facts::relevant(self.terms, &self.clause);
-        let formulas: Vec<_> = facts
-            .iter()
-            .flat_map(|facts| facts.formulas.clone())
-            .collect();
-        let informed = case.with(self.terms, &formulas);
+        let informed = case.with(self.terms, &facts::formulas(&facts));
         // Cases of the facts multiply, so at first only what they imply outright is used.
         let mut implied = informed.clone();
         implied
@@ -134,8 +137,15 @@ impl Justifier<'_> {
             || self.attempt(case, Method::Search, 0, &quick())
             || self.with_facts(&facts, &implied, Method::Polynomial, 1, &quick())
             || self.by_one_fact(case, &facts, &quick())
-            || self.attempt(case, Method::Search, MAX_DEPTH, allowance)
-            || self.with_facts(&facts, &informed, Method::Search, MAX_DEPTH, allowance)
+    }
+
+    fn by_search(&mut self, budget: &Budget) -> bool {
+        let case = Case::against(self.terms, &self.clause);
+        self.attempt(&case, Method::Search, MAX_DEPTH, budget) || {
+            let facts = facts::relevant(self.terms, &self.clause);
+            let informed = case.with(self.terms, &facts::formulas(&facts));
+            self.with_facts(&facts, &informed, Method::Search, MAX_DEPTH, budget)
+        }
     }
 
     fn by_signs(&mut self) -> bool {
@@ -259,7 +269,8 @@ impl Justifier<'_> {
         let mut growth = boxes::grow::<f64>(self.terms, clause, f64::MANTISSA_DIGITS, budget)?;
         for bits in WIDE_BITS {
             if let Growth::Stuck = growth {
-                growth = boxes::grow::<Wide>(self.terms, clause, bits, budget)?;
+                growth =
+                    boxes::grow::<Wide>(self.terms, clause, bits, &budget.slice(PRODUCT_WORK))?;
             }
         }
         Ok(if let Growth::Closed(reason) = growth {
@@ -275,43 +286,36 @@ impl Justifier<'_> {
         clause: &[TermId],
         budget: &Budget,
     ) -> Result<Option<(Vec<TermId>, Reason)>, Stop> {
-        let or_give_way = |error| {
-            if error == Stop::Work {
-                budget.spend(0).map(|()| None)
-            } else {
-                Err(error)
-            }
-        };
-        let mut stuck = false;
-        match boxes::grow::<f64>(
-            self.terms,
-            clause,
-            f64::MANTISSA_DIGITS,
-            &budget.slice(QUICK_WORK),
-        ) {
-            Ok(Growth::Closed(reason)) => return Ok(Some((clause.to_vec(), reason))),
-            Ok(Growth::Stuck) => stuck = true,
-            Err(_) => budget.spend(0)?,
-        }
-        for reach in [
+        let reaches = [
             Reach::Divisors,
             Reach::Degree(0),
             Reach::Degree(1),
             Reach::Degree(2),
-        ] {
-            let lemma = products::products(self.terms, clause, reach, &budget.slice(PRODUCT_WORK));
-            if let Some(lemma) = lemma.or_else(or_give_way)? {
-                return Ok(Some(lemma));
-            }
-        }
-        let share = budget.slice(if stuck {
-            PRODUCT_WORK
-        } else {
+        ]
+        .map(|reach| (Some(reach), PRODUCT_WORK));
+        let transcendental = clause
+            .iter()
+            .any(|&literal| self.terms.is_transcendental(literal));
+        let first = if transcendental {
             budget.remaining() / 2
-        });
-        let lemma = self
-            .boxes(clause, &share)
-            .map(|reason| Some((clause.to_vec(), reason?)));
-        lemma.or_else(or_give_way)
+        } else {
+            QUICK_WORK
+        };
+        let last = (!transcendental).then_some((None, budget.remaining() / 2));
+        for (reach, work) in [(None, first)].into_iter().chain(reaches).chain(last) {
+            let turn = budget.slice(work);
+            let lemma = match reach {
+                Some(reach) => products::products(self.terms, clause, reach, &turn),
+                None => self
+                    .boxes(clause, &turn)
+                    .map(|reason| Some((clause.to_vec(), reason?))),
+            };
+            if let Ok(Some(_)) = lemma {
+                return lemma;
+            }
+            drop(turn);
+            budget.spend(1)?;
+        }
+        Ok(None)
     }
 }

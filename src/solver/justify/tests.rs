@@ -15,7 +15,7 @@ fn is_refuted(statements: &str) -> bool {
     let (mut writer, mut found) = (Writer::new(Vec::new(), None).unwrap(), false);
     let prove = |writer: &mut Writer<Vec<u8>>, terms: &mut _, lemmas| {
         found = justify(writer, terms, lemmas, &budget, 3_000_000)? == 0;
-        Ok(())
+        std::io::Result::Ok(())
     };
     writer
         .step(&sample.terms, &Step::Claim(Claim::Unsat))
@@ -47,6 +47,8 @@ fn valid_lemmas_are_justified() {
         "sin(x + y) != sin(x)*cos(y) + cos(x)*sin(y)",
         "x > 0; exp(ln(x)) != x",
         "atan(x) >= pi/2",
+        "atan2(x, -3)^2 < 1",
+        "1 <= x; x <= 2; 1 <= y; y <= 2; sqrt(x*y - x - y + 2) > 1 + (x + y - 2)/4",
         "ite(p, 1, 2) > 2",
         "pi > 3.14159265358979323847",
         "x == y; sqrt(x) > sqrt(y)",
