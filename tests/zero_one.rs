@@ -3,8 +3,9 @@
 
 use std::process::{Command, Output};
 
-/// A largest matching on a path of three edges. The middle edge alone is a local optimum.
-const PATH: &str = "max\n a + b + c\nst\n a + b <= 1\n b + c <= 1\nbinary\n a b c\nend\n";
+/// The optimum is `a` and `c`. From `b` alone, every flip changes two rows or more.
+const PACKING: &str = "max\n a + b + c\nst\n a + b <= 1\n b + c <= 1\n a + b + e <= 1\n \
+    b + c + e <= 1\nbinary\n a b c e\nend\n";
 
 fn solve(name: &str, problem: &str, start: Option<&str>, flags: &[&str]) -> Output {
     let folder = tempfile::tempdir().unwrap();
@@ -30,7 +31,7 @@ fn a_larger_radius_leaves_a_local_optimum() {
     let run = |radius| {
         answer(&solve(
             "p.lp",
-            PATH,
+            PACKING,
             Some("b = 1"),
             &["--json", "--local-search", radius],
         ))
@@ -44,8 +45,8 @@ fn a_larger_radius_leaves_a_local_optimum() {
 fn what_solve_prints_is_a_start() {
     let opb = "min: -1 x1 -1 x2 -1 x3 ;\n-1 x1 -1 x2 >= -1 ;\n-1 x2 -1 x3 >= -1 ;\n";
     for (name, problem, flags) in [
-        ("p.lp", PATH, &[][..]),
-        ("p.lp", PATH, &["--json"]),
+        ("p.lp", PACKING, &[][..]),
+        ("p.lp", PACKING, &["--json"]),
         ("p.opb", opb, &[]),
     ] {
         let printed = String::from_utf8(solve(name, problem, None, flags).stdout).unwrap();
@@ -57,8 +58,8 @@ fn what_solve_prints_is_a_start() {
 #[test]
 fn unsuitable_input_is_refused_with_its_reason() {
     let cases = [
-        ("p.lp", PATH, "a = 1\nb = 1", 1, "not a solution"),
-        ("p.lp", PATH, "d = 1", 1, "a variable of the problem"),
+        ("p.lp", PACKING, "a = 1\nb = 1", 1, "not a solution"),
+        ("p.lp", PACKING, "d = 1", 1, "a variable of the problem"),
         ("p.bw", "int n in [0, 5]; maximize n;", "", 2, "0-1 program"),
         ("p.bw", "bool b; b;", "", 2, "an objective"),
         ("p.smt2", "(check-sat)", "", 2, "script"),
