@@ -142,18 +142,6 @@ impl Solver {
         }
     }
 
-    /// The level at which a variable was assigned, if it is on the trail. Zero is for good.
-    pub(crate) fn level(&self, var: Var) -> Option<u32> {
-        self.trail
-            .is_assigned(var)
-            .then(|| self.trail.level_of(var))
-    }
-
-    /// The number of open decision levels.
-    pub(crate) fn decision_level(&self) -> u32 {
-        self.trail.level()
-    }
-
     /// The true literals, in the order of their assignment.
     pub(crate) fn trail(&self) -> &[Lit] {
         self.trail.literals()
@@ -163,10 +151,5 @@ impl Solver {
     /// fail without any.
     pub(crate) fn failed_assumptions(&self) -> &[Lit] {
         &self.failed
-    }
-
-    /// Takes back all decisions and assumptions.
-    pub(crate) fn backtrack_to_root(&mut self, theory: &mut impl Theory) {
-        self.backjump(theory, 0);
     }
 }

@@ -61,7 +61,7 @@ impl AtMost {
 
 impl Theory for AtMost {
     fn propagate(&mut self, solver: &mut Solver, _: &Budget) -> Result<(), Stop> {
-        assert_eq!(self.level, solver.decision_level());
+        assert_eq!(self.level, solver.trail.level());
         while let Some(&literal) = solver.trail().get(self.cursor) {
             if self.members.contains(&literal) {
                 self.seen.push((literal, self.cursor));
@@ -244,7 +244,7 @@ impl Pair {
 
     /// Simplifies now, as small problems would never do by themselves. Needs a model.
     fn inprocess(&mut self) {
-        self.solver.backtrack_to_root(&mut self.theory);
+        self.solver.backjump(&mut self.theory, 0);
         self.solver.work += 1_000_000;
         self.solver.inprocess(&Budget::unlimited()).unwrap();
         self.solver.log.flush(&mut self.theory);
