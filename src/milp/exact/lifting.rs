@@ -15,7 +15,7 @@ const PRIME: u64 = (1 << PRIME_BITS) - 1;
 const SPARE_BITS: usize = 16;
 
 /// A residue modulo [`PRIME`].
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Residue(u64);
 
 impl Residue {
@@ -29,10 +29,6 @@ impl Residue {
 }
 
 impl Field for Residue {
-    fn zero() -> Self {
-        Self(0)
-    }
-
     fn vanishes(&self) -> bool {
         self.0 == 0
     }
@@ -57,10 +53,6 @@ impl Field for Residue {
 }
 
 impl Field for Rational {
-    fn zero() -> Self {
-        Self::ZERO
-    }
-
     fn vanishes(&self) -> bool {
         self.is_zero()
     }

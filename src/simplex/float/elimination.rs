@@ -12,9 +12,8 @@ const THRESHOLD: f64 = 0.1;
 const SEARCHED_LINES: usize = 4;
 const NONE: usize = usize::MAX;
 
-/// The arithmetic that elimination needs.
-pub(crate) trait Field: Clone {
-    fn zero() -> Self;
+/// The arithmetic that elimination needs. The default value is zero.
+pub(crate) trait Field: Clone + Default {
     /// Whether the value is zero, or as good as zero.
     fn vanishes(&self) -> bool;
     /// How safe a pivot the value is; 0 forbids it. Exact fields answer 1.
@@ -93,6 +92,7 @@ pub(crate) struct Pivot<F> {
 }
 
 /// The record of an elimination, one line of `lower` and of `upper` for each pivot.
+#[derive(Default)]
 pub(crate) struct Lu<F> {
     pub(crate) pivots: Vec<Pivot<F>>,
     /// By row: the multiples of the pivot's row that were subtracted from later rows.
@@ -104,16 +104,8 @@ pub(crate) struct Lu<F> {
 impl<F: Field> Lu<F> {
     /// Eliminates the matrix that has `height` rows and the given columns.
     pub(crate) fn new(height: usize, columns: &Lines<F>, budget: &Budget) -> Result<Self, Stop> {
-        let mut active = Active::new(height, columns);
-        let mut lu = Self {
-            pivots: Vec::new(),
-            lower: Lines::default(),
-            upper: Lines::default(),
-        };
-        budget.spend((height / 4 + 2 * columns.size()) as u64)?;
-        while let Some((row, column)) = active.choose_pivot() {
-            budget.spend(active.eliminate(row, column, &mut lu))?;
-        }
+        let mut lu = Self::default();
+        Eliminator::default().factorize(height, columns, &mut lu, budget)?;
         Ok(lu)
     }
 
@@ -127,7 +119,7 @@ impl<F: Field> Lu<F> {
                 }
             }
         }
-        let mut solution = vec![F::zero(); rhs.len()];
+        let mut solution = vec![F::default(); rhs.len()];
         for (step, pivot) in self.pivots.iter().enumerate().rev() {
             let value = &mut rhs[pivot.row];
             for (column, entry) in self.upper.line(step) {
@@ -140,7 +132,7 @@ impl<F: Field> Lu<F> {
 
     /// Solves `Aᵀ y = rhs` for a regular `A`.
     pub(crate) fn solve_transposed(&self, mut rhs: Vec<F>) -> Vec<F> {
-        let mut solution = vec![F::zero(); rhs.len()];
+        let mut solution = vec![F::default(); rhs.len()];
         for (step, pivot) in self.pivots.iter().enumerate() {
             let value = rhs[pivot.column].times(&pivot.inverse);
             if !value.vanishes() {
@@ -162,6 +154,7 @@ impl<F: Field> Lu<F> {
 }
 
 /// Rows or columns in doubly linked lists, one list for each number of entries.
+#[derive(Default)]
 struct Buckets {
     first: Vec<usize>,
     next: Vec<usize>,
@@ -170,18 +163,16 @@ struct Buckets {
 }
 
 impl Buckets {
-    fn new(counts: Vec<usize>, longest: usize) -> Self {
-        let lines = counts.len();
-        let mut buckets = Self {
-            first: vec![NONE; longest + 1],
-            next: vec![NONE; lines],
-            previous: vec![NONE; lines],
-            count: vec![0; lines],
-        };
-        for (line, count) in counts.into_iter().enumerate() {
-            buckets.set(line, count);
+    fn reset(&mut self, counts: impl ExactSizeIterator<Item = usize>, longest: usize) {
+        self.first.clear();
+        self.first.resize(longest + 1, NONE);
+        self.count.clear();
+        for vector in [&mut self.next, &mut self.previous, &mut self.count] {
+            vector.resize(counts.len(), 0);
         }
-        buckets
+        for (line, count) in counts.enumerate().filter(|line| line.1 > 0) {
+            self.set(line, count);
+        }
     }
 
     /// Moves a line to the list for `count`. Empty lines are in no list.
@@ -213,7 +204,8 @@ impl Buckets {
 }
 
 /// The part of the matrix that is not eliminated yet: values by row, the pattern by column.
-struct Active<F> {
+#[derive(Default)]
+pub(super) struct Eliminator<F> {
     rows: Vec<Vec<(usize, F)>>,
     columns: Vec<Vec<usize>>,
     row_counts: Buckets,
@@ -224,34 +216,52 @@ struct Active<F> {
     shared: Vec<bool>,
 }
 
-impl<F: Field> Active<F> {
-    fn new(height: usize, matrix: &Lines<F>) -> Self {
+impl<F: Field> Eliminator<F> {
+    /// Overwrites `lu` with the elimination of a matrix.
+    pub(super) fn factorize(
+        &mut self,
+        height: usize,
+        matrix: &Lines<F>,
+        lu: &mut Lu<F>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        self.load(height, matrix);
+        lu.pivots.clear();
+        lu.lower.clear();
+        lu.upper.clear();
+        budget.spend((height + 3 * matrix.size()) as u64)?;
+        let most = height.min(matrix.len());
+        while lu.pivots.len() < most
+            && let Some((row, column)) = self.choose_pivot()
+        {
+            budget.spend(self.eliminate(row, column, lu))?;
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, height: usize, matrix: &Lines<F>) {
         let width = matrix.len();
-        let mut counts = vec![0; height];
-        matrix.entries.iter().for_each(|&(row, _)| counts[row] += 1);
-        let mut rows: Vec<_> = counts.into_iter().map(Vec::with_capacity).collect();
-        let mut columns = Vec::with_capacity(width);
-        for column in 0..width {
-            let mut pattern = Vec::with_capacity(matrix.line(column).len());
+        self.rows.resize_with(height, Vec::new);
+        self.rows.iter_mut().for_each(Vec::clear);
+        self.columns
+            .resize_with(width.max(self.columns.len()), Vec::new);
+        for (column, pattern) in self.columns[..width].iter_mut().enumerate() {
+            pattern.clear();
             for (row, value) in matrix
                 .line(column)
                 .iter()
                 .filter(|entry| !entry.1.vanishes())
             {
-                rows[*row].push((column, value.clone()));
+                self.rows[*row].push((column, value.clone()));
                 pattern.push(*row);
             }
-            columns.push(pattern);
         }
         let longest = height.max(width);
-        Self {
-            row_counts: Buckets::new(rows.iter().map(Vec::len).collect(), longest),
-            column_counts: Buckets::new(columns.iter().map(Vec::len).collect(), longest),
-            rows,
-            columns,
-            place: vec![NONE; width],
-            shared: Vec::new(),
-        }
+        self.row_counts
+            .reset(self.rows.iter().map(Vec::len), longest);
+        self.column_counts
+            .reset(self.columns[..width].iter().map(Vec::len), longest);
+        self.place.resize(width, NONE);
     }
 
     /// Among the stable entries of the shortest lines, the one that can cause the least fill.
@@ -326,7 +336,7 @@ impl<F: Field> Active<F> {
         }
         self.shared.resize(pivot_row.len(), false);
         let mut work = 4 + pivot_row.len() as u64;
-        for target in std::mem::take(&mut self.columns[column]) {
+        while let Some(target) = self.columns[column].pop() {
             if target != row {
                 let multiple = take_entry(&mut self.rows[target], column).times(&inverse);
                 self.subtract_row(target, &multiple, &pivot_row);
@@ -342,7 +352,8 @@ impl<F: Field> Active<F> {
         self.row_counts.set(row, 0);
         self.column_counts.set(column, 0);
         lu.lower.push([]);
-        lu.upper.push(pivot_row);
+        lu.upper.push(pivot_row.drain(..));
+        self.rows[row] = pivot_row;
         lu.pivots.push(Pivot {
             row,
             column,
@@ -371,7 +382,7 @@ impl<F: Field> Active<F> {
         }
         for ((column, entry), shared) in pivot_row.iter().zip(&mut self.shared) {
             if !std::mem::take(shared) {
-                let mut fill = F::zero();
+                let mut fill = F::default();
                 fill.subtract_product(multiple, entry);
                 if !fill.vanishes() {
                     self.rows[target].push((*column, fill));
@@ -385,7 +396,7 @@ impl<F: Field> Active<F> {
 /// Removes the entry at `index` from a sparse vector, whose order changes, and returns its value.
 pub(super) fn take_entry<F: Field>(entries: &mut Vec<(usize, F)>, index: usize) -> F {
     let place = entries.iter().position(|entry| entry.0 == index);
-    place.map_or_else(F::zero, |place| entries.swap_remove(place).1)
+    place.map_or_else(F::default, |place| entries.swap_remove(place).1)
 }
 
 fn remove(pattern: &mut Vec<usize>, index: usize) {

@@ -4,7 +4,8 @@
 //! serves for rows and positions. A slack's column is a unit vector and costs nothing.
 
 use super::Entry;
-use super::elimination::{Field, Lines, Lu, take_entry};
+use super::elimination::{Eliminator, Field, Lines, Lu, take_entry};
+use super::sieve::Sieve;
 use crate::budget::{Budget, Stop};
 
 /// Smaller values are rounding noise, and are dropped to keep vectors sparse.
@@ -15,10 +16,6 @@ const SMALLEST_PIVOT: f64 = 1e-11;
 const MOST_UPDATES: usize = 100;
 
 impl Field for f64 {
-    fn zero() -> Self {
-        0.0
-    }
-
     fn vanishes(&self) -> bool {
         self.abs() < NOISE
     }
@@ -98,8 +95,10 @@ pub(super) struct Factor {
     units: Vec<usize>,
     order: Vec<usize>,
     /// The entering column before `U` was applied, and the leaving row after it.
-    spike: Vec<Entry>,
-    leaving_row: Vec<Entry>,
+    spike: Sieve<Entry>,
+    leaving_row: Sieve<Entry>,
+    /// Kept between factorisations for their memory.
+    scratch: (Lines<f64>, Eliminator<f64>, Lu<f64>),
     updates: usize,
     /// The entries now, and just after factorising.
     size: usize,
@@ -118,11 +117,12 @@ impl Factor {
         budget: &Budget,
     ) -> Result<Vec<Option<usize>>, Stop> {
         let height = slack.len();
-        let mut kernel = Lines::default();
+        let (mut kernel, mut eliminator, mut lu) = std::mem::take(&mut self.scratch);
+        kernel.clear();
         for column in columns {
             kernel.push(column.iter().copied().filter(|&(row, _)| !slack[row]));
         }
-        let lu = Lu::new(height, &kernel, budget)?;
+        eliminator.factorize(height, &kernel, &mut lu, budget)?;
         self.reset(height);
         let mut owners = vec![None; height];
         let mut positions = vec![None; columns.len()];
@@ -147,6 +147,7 @@ impl Factor {
             .extend((0..height).filter(|&row| owners[row].is_none()));
         self.size += self.lower.lines.size();
         self.fresh_size = self.size;
+        self.scratch = (kernel, eliminator, lu);
         Ok(owners)
     }
 
@@ -213,12 +214,8 @@ impl Factor {
             subtract_multiple(vector, 1.0, &self.rows[position]);
         }
         self.solve_upper_transposed(vector);
-        self.leaving_row.clear();
-        let others = self
-            .order
-            .iter()
-            .filter(|&&at| vector[at] != 0.0 && at != position);
-        self.leaving_row.extend(others.map(|&at| (at, vector[at])));
+        let entry = |&at: &usize| ((at, vector[at]), (vector[at] != 0.0) & (at != position));
+        self.leaving_row.fill(self.order.iter().map(entry));
         self.solve_lower_transposed(vector);
     }
 
@@ -263,7 +260,12 @@ impl Factor {
         let diagonal = match self.order.iter().position(|&other| other == position) {
             Some(place) => self.inverse_diagonal[self.order.remove(place)].recip(),
             None => {
-                self.units.retain(|&other| other != position);
+                self.units.swap_remove(
+                    self.units
+                        .iter()
+                        .position(|&other| other == position)
+                        .unwrap_or(0),
+                );
                 1.0
             }
         };
@@ -322,13 +324,11 @@ pub(super) fn subtract_multiple(vector: &mut [f64], multiple: f64, entries: &[En
 }
 
 /// Lists the entries of `vector` that are more than noise.
-pub(super) fn pack(vector: &[f64], entries: &mut Vec<Entry>) {
-    entries.clear();
-    entries.extend(
+pub(super) fn pack(vector: &[f64], entries: &mut Sieve<Entry>) {
+    entries.fill(
         vector
             .iter()
-            .copied()
             .enumerate()
-            .filter(|entry| !entry.1.vanishes()),
+            .map(|(index, &value)| ((index, value), !value.vanishes())),
     );
 }

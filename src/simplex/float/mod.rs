@@ -10,6 +10,7 @@ mod elimination;
 mod factor;
 mod safe;
 mod scaling;
+mod sieve;
 mod tableau;
 #[cfg(test)]
 mod tests;

@@ -9,7 +9,8 @@ use crate::budget::{Budget, Stop};
 const STALL_LIMIT: u32 = 12;
 /// The size of a perturbation, in tolerances.
 const PERTURBATION: f64 = 100.0;
-/// Keeps a weight positive when its update cancels.
+/// Keep a weight positive and finite, whatever rounding does to its update.
+const LARGEST_WEIGHT: f64 = 1e50;
 const SMALLEST_WEIGHT: f64 = 1e-4;
 
 impl Tableau {
@@ -74,13 +75,17 @@ impl Tableau {
     /// The position whose violation is largest along its edge, with that violation.
     fn choose_leaving(&self) -> Option<(usize, f64)> {
         let (mut best, mut best_score) = (None, 0.0);
-        for (position, violation) in self.violations().enumerate() {
-            if violation > self.limits.tolerance {
-                let weight = self.weights[self.basics.variables[position]];
-                if violation * violation > best_score * weight || best.is_none() {
-                    best_score = violation * violation / weight;
-                    best = Some((position, violation));
-                }
+        let tolerance = self.limits.tolerance;
+        for (position, (violation, weight)) in
+            self.violations().zip(&self.basics.weights).enumerate()
+        {
+            let square = if violation > tolerance {
+                violation * violation
+            } else {
+                0.0
+            };
+            if square > best_score * weight {
+                (best, best_score) = (Some((position, violation)), square / weight);
             }
         }
         best
@@ -96,7 +101,7 @@ impl Tableau {
         }
         let progress = self.reduced[entering].abs() > self.limits.tolerance;
         self.stalled = if progress { 0 } else { self.stalled + 1 };
-        self.update_weights(position, entering);
+        self.update_weights(position);
         self.apply_flips();
         let (bound, place) = match sign > 0.0 {
             true => (self.basics.upper[position], Place::Upper),
@@ -107,7 +112,7 @@ impl Tableau {
         self.exchange(position, entering, step, place);
     }
 
-    fn update_weights(&mut self, position: usize, entering: usize) {
+    fn update_weights(&mut self, position: usize) {
         let weight: f64 = self
             .work
             .packed_row
@@ -117,20 +122,22 @@ impl Tableau {
         let (column, products) = (&self.work.column, &mut self.work.inverse_row);
         self.factor.solve(products);
         let inverse = column[position].recip();
-        for ((&entry, product), &variable) in
-            column.iter().zip(products).zip(&self.basics.variables)
-        {
-            if entry != 0.0 {
-                let ratio = entry * inverse;
-                let new = self.weights[variable] + ratio * (ratio * weight - 2.0 * *product);
-                self.weights[variable] = if new > SMALLEST_WEIGHT {
-                    new
-                } else {
-                    SMALLEST_WEIGHT
-                };
-            }
+        for ((own, entry), product) in self.basics.weights.iter_mut().zip(column).zip(products) {
+            let ratio = entry * inverse;
+            let new = *own + ratio * (ratio * weight - 2.0 * *product);
+            let new = if new > SMALLEST_WEIGHT {
+                new
+            } else {
+                SMALLEST_WEIGHT
+            };
+            *own = if new < LARGEST_WEIGHT {
+                new
+            } else {
+                LARGEST_WEIGHT
+            };
         }
-        self.weights[entering] = (weight * inverse * inverse).max(SMALLEST_WEIGHT);
+        self.basics.weights[position] =
+            (weight * inverse * inverse).clamp(SMALLEST_WEIGHT, LARGEST_WEIGHT);
         // Should the variable become basic other than by a pivot, this is the best guess.
         self.weights[self.basics.variables[position]] = weight;
     }

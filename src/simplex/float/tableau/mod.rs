@@ -11,6 +11,7 @@ mod primal;
 mod ratio;
 
 use super::factor::{Factor, dot, subtract_multiple};
+use super::sieve::Sieve;
 use super::{Entry, Limits, Place, Status};
 use crate::budget::{Budget, Stop};
 
@@ -43,14 +44,14 @@ pub(crate) struct Snapshot {
 struct Workspace {
     /// The leaving row of `B⁻¹`, dense and packed.
     inverse_row: Vec<f64>,
-    packed_row: Vec<Entry>,
+    packed_row: Sieve<Entry>,
     /// The tableau's row, over the nonbasic variables that can move.
-    pivot_row: Vec<Entry>,
+    pivot_row: Sieve<Entry>,
     /// The tableau's entering column.
     column: Vec<f64>,
     /// All zero between uses; one place for each column.
     accumulator: Vec<f64>,
-    candidates: Vec<ratio::Candidate>,
+    candidates: Sieve<ratio::Candidate>,
     flips: Vec<usize>,
 }
 
@@ -61,6 +62,8 @@ struct Basics {
     values: Vec<f64>,
     lower: Vec<f64>,
     upper: Vec<f64>,
+    /// The squared norm of each row of `B⁻¹`, or an estimate.
+    weights: Vec<f64>,
 }
 
 pub(super) struct Tableau {
@@ -86,10 +89,12 @@ pub(super) struct Tableau {
     /// Reduced costs, and the sign of the only possible move (else zero), of unfixed variables.
     reduced: Vec<f64>,
     directions: Vec<f64>,
+    /// Marks the nonbasic variables that are not fixed.
+    can_move: Vec<bool>,
     /// The columns that are not fixed, and their number of entries.
-    movable: Vec<usize>,
+    movable: Sieve<usize>,
     movable_size: usize,
-    /// For each basic variable, the squared norm of its row of `B⁻¹`, or an estimate.
+    /// The weight that each variable last had, by which weights outlive a change of positions.
     weights: Vec<f64>,
     /// For each nonbasic variable, Harris's estimate of its edge's squared length.
     devex: Vec<f64>,
@@ -193,6 +198,7 @@ impl Tableau {
 
     /// Factorises the basis, after making it regular if it is not.
     fn factorize(&mut self, budget: &Budget) -> Result<(), Stop> {
+        self.remember_weights();
         self.factored = false;
         let width = self.columns.len();
         let basic: Vec<usize> = (0..width)
@@ -207,14 +213,27 @@ impl Tableau {
         basic
             .iter()
             .for_each(|&column| self.places[column] = Place::Lower);
-        self.basics.variables.clear();
+
         for (row, owner) in owners.into_iter().enumerate() {
             let variable = owner.map_or(width + row, |index| basic[index]);
             self.places[variable] = Place::Basic;
             self.basics.variables.push(variable);
+            self.basics.weights.push(self.weights[variable]);
         }
         self.factored = true;
         Ok(())
+    }
+
+    /// Empties the positions, and files their weights under the variables.
+    fn remember_weights(&mut self) {
+        for (variable, weight) in self
+            .basics
+            .variables
+            .drain(..)
+            .zip(self.basics.weights.drain(..))
+        {
+            self.weights[variable] = weight;
+        }
     }
 
     /// Factorises anew in mid-solve, and recomputes all that the pivots have updated.
@@ -232,9 +251,8 @@ impl Tableau {
 
     fn find_movable(&mut self) {
         let bounds = &self.bounds;
-        self.movable.clear();
         self.movable
-            .extend((0..self.columns.len()).filter(|&at| bounds[at].0 < bounds[at].1));
+            .fill((0..self.columns.len()).map(|at| (at, bounds[at].0 < bounds[at].1)));
         self.movable_size = self.movable.iter().map(|&at| self.columns[at].len()).sum();
     }
 
@@ -253,7 +271,7 @@ impl Tableau {
     fn compute_reduced_costs(&mut self) {
         let mut duals = std::mem::take(&mut self.work.column);
         self.solve_duals(&self.costs, &mut duals);
-        for &column in &self.movable {
+        for &column in self.movable.iter() {
             self.reduced[column] = self.costs[column] - dot(&self.columns[column], &duals);
         }
         for (slack, dual) in (self.columns.len()..).zip(&duals) {
@@ -294,6 +312,7 @@ impl Tableau {
     fn set_place(&mut self, variable: usize, place: Place) {
         let (lower, upper) = self.bounds[variable];
         self.places[variable] = place;
+        self.can_move[variable] = place != Place::Basic && lower < upper;
         (self.values[variable], self.directions[variable]) = match place {
             Place::Basic | Place::Zero => (0.0, 0.0),
             _ if lower == upper => (lower, 0.0),
@@ -317,6 +336,7 @@ impl Tableau {
             values,
             lower,
             upper,
+            ..
         } = &mut self.basics;
         values.clear();
         values.extend(self.values[self.columns.len()..].iter().map(|value| -value));

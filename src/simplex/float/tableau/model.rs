@@ -29,7 +29,8 @@ impl Tableau {
             values: vec![0.0; width],
             reduced: vec![0.0; width],
             directions: vec![0.0; width],
-            movable: Vec::new(),
+            can_move: vec![false; width],
+            movable: Default::default(),
             movable_size: 0,
             weights: vec![1.0; width],
             devex: Vec::new(),
@@ -94,6 +95,7 @@ impl Tableau {
     }
 
     pub(crate) fn retain_rows(&mut self, kept: &[bool]) {
+        self.remember_weights();
         retain_marked(&mut self.rows, kept);
         let marks = [&vec![true; self.columns.len()], kept].concat();
         retain_marked(&mut self.scales, &marks);
@@ -113,6 +115,7 @@ impl Tableau {
     /// Fits the derived vectors to a changed number of rows.
     fn resize(&mut self) {
         let variables = self.places.len();
+        self.can_move.resize(variables, false);
         self.bounds.resize(variables, (0.0, 0.0));
         for vector in [&mut self.values, &mut self.reduced, &mut self.directions] {
             vector.resize(variables, 0.0);
@@ -200,7 +203,7 @@ impl Tableau {
     pub(crate) fn save(&self, snapshot: &mut Snapshot) {
         snapshot.places.clone_from(&self.places);
         snapshot.basic.clone_from(&self.basics.variables);
-        snapshot.weights.clone_from(&self.weights);
+        snapshot.weights.clone_from(&self.basics.weights);
         snapshot.factor.copy_from(&self.factor);
         snapshot.factored = self.factored;
     }
@@ -208,7 +211,7 @@ impl Tableau {
     pub(crate) fn restore(&mut self, snapshot: &Snapshot) {
         self.places.clone_from(&snapshot.places);
         self.basics.variables.clone_from(&snapshot.basic);
-        self.weights.clone_from(&snapshot.weights);
+        self.basics.weights.clone_from(&snapshot.weights);
         self.factor.copy_from(&snapshot.factor);
         (self.phase, self.factored, self.infeasible) = (Phase::Start, snapshot.factored, None);
     }

@@ -6,6 +6,9 @@ use super::{Place, Tableau, Workspace};
 /// The relative difference between a pivot's two computations that calls for fresh factors.
 const PIVOT_DISAGREEMENT: f64 = 1e-7;
 
+/// The cost of starting on a column, in entries.
+const COLUMN_OVERHEAD: usize = 8;
+
 impl Tableau {
     /// Computes the row of `B⁻¹` and of the tableau at `position`, and returns the work.
     pub(super) fn compute_row(&mut self, position: usize) -> u64 {
@@ -18,40 +21,43 @@ impl Tableau {
         } = &mut self.work;
         self.factor.solve_leaving(position, inverse_row);
         pack(inverse_row, packed_row);
-        let can_move = |at: usize| self.directions[at] != 0.0 || self.places[at] == Place::Zero;
-        pivot_row.clear();
-        let mut keep = |variable: usize, value: f64| {
-            if value.abs() > NOISE && can_move(variable) {
-                pivot_row.push((variable, value));
-            }
-        };
-        packed_row
-            .iter()
-            .for_each(|&(row, value)| keep(self.columns.len() + row, value));
+        let entry =
+            |at: usize, value: f64| ((at, value), (value.abs() > NOISE) & self.can_move[at]);
+        let width = self.columns.len();
+        pivot_row.fill(
+            packed_row
+                .iter()
+                .map(|&(row, value)| entry(width + row, value)),
+        );
         let by_rows: usize = packed_row
             .iter()
             .map(|&(row, _)| self.rows[row].len())
             .sum();
-        if by_rows > self.movable_size {
-            for &column in self.movable.iter().filter(|&&column| can_move(column)) {
-                keep(column, dot(&self.columns[column], inverse_row));
-            }
-            return self.movable_size as u64 / 6;
+        let by_columns = self.movable_size + COLUMN_OVERHEAD * self.movable.len();
+        if by_rows > by_columns {
+            pivot_row.extend(
+                self.movable
+                    .iter()
+                    .map(|&at| entry(at, dot(&self.columns[at], inverse_row))),
+            );
+            return by_columns as u64 / 8;
         }
         for &(row, value) in packed_row.iter() {
             subtract_multiple(accumulator, -value, &self.rows[row]);
         }
-        if 2 * by_rows < accumulator.len() {
-            for &(column, _) in packed_row.iter().flat_map(|&(row, _)| &self.rows[row]) {
-                keep(column, std::mem::take(&mut accumulator[column]));
+        if 2 * by_rows < width {
+            for &(row, _) in packed_row.iter() {
+                pivot_row.extend(
+                    self.rows[row]
+                        .iter()
+                        .map(|&(at, _)| entry(at, std::mem::take(&mut accumulator[at]))),
+                );
             }
         } else {
-            self.movable
-                .iter()
-                .for_each(|&column| keep(column, accumulator[column]));
+            pivot_row.extend(self.movable.iter().map(|&at| entry(at, accumulator[at])));
             accumulator.fill(0.0);
         }
-        by_rows as u64 / 4
+        (by_rows + width.min(2 * by_rows)) as u64 / 8
     }
 
     /// Subtracts a multiple of a variable's column from a dense vector.

@@ -107,7 +107,7 @@ impl Tableau {
             self.stalled + 1
         };
         let weight = self.devex[entering] / (pivot * pivot);
-        for &(variable, entry) in &self.work.pivot_row {
+        for &(variable, entry) in self.work.pivot_row.iter() {
             self.devex[variable] = self.devex[variable].max(entry * entry * weight);
         }
         self.devex[leaving] = weight.max(1.0);
@@ -122,7 +122,7 @@ impl Tableau {
         };
         self.advance(entering, direction * step);
         self.exchange(position, entering, direction * step, place);
-        self.weights[entering] = 1.0;
+        self.basics.weights[position] = 1.0;
     }
 
     /// Shifts a basic variable's bounds so that they hold its value.

@@ -4,14 +4,14 @@
 //! other bound and lowers the slope; the step ends where the slope would turn negative. See
 //! Koberstein, "The dual simplex method, techniques for a fast and stable implementation" (2005).
 
-use super::{Entry, Tableau};
+use super::{Entry, Sieve, Tableau};
 
 /// Smaller entries of the tableau are never pivots.
 pub(super) const SMALLEST_PIVOT: f64 = 1e-9;
 /// A shorter step is taken if that gives a pivot this many times larger: stability against speed.
 const PIVOT_GAIN: f64 = 10.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Candidate {
     entry: Entry,
     /// The size of the entry, and of the reduced cost that it uses up.
@@ -24,7 +24,8 @@ impl Tableau {
     /// below (-1) its bounds, and lists the flips. `None` means that the row cannot be satisfied.
     pub(super) fn choose_entering(&mut self, sign: f64, violation: f64) -> Option<Entry> {
         let mut candidates = std::mem::take(&mut self.work.candidates);
-        let first_step = self.collect_candidates(sign, &mut candidates);
+        self.collect_candidates(sign, &mut candidates);
+        let first_step = self.harris_step(&candidates);
         self.drop_distant(&mut candidates, first_step, violation);
         let choice = self.pass_breakpoints(&mut candidates, violation);
         self.work.flips.clear();
@@ -36,26 +37,18 @@ impl Tableau {
         choice.map(|(_, candidate)| candidate.entry)
     }
 
-    /// Lists the variables whose move reduces the violation; returns the longest flipless step.
-    fn collect_candidates(&self, sign: f64, candidates: &mut Vec<Candidate>) -> f64 {
-        candidates.clear();
-        let mut step = f64::INFINITY;
-        for &entry in &self.work.pivot_row {
+    /// Lists the variables whose move reduces the violation.
+    fn collect_candidates(&self, sign: f64, candidates: &mut Sieve<Candidate>) {
+        candidates.fill(self.work.pivot_row.iter().map(|&entry| {
             let (variable, value) = entry;
             let direction = match self.directions[variable] {
                 0.0 => (value * sign).signum(),
                 direction => direction,
             };
-            let rate = value * sign * direction;
-            if rate > SMALLEST_PIVOT {
-                let room = (self.reduced[variable] * direction).max(0.0);
-                if room + self.harris_slack() < step * rate {
-                    step = (room + self.harris_slack()) / rate;
-                }
-                candidates.push(Candidate { entry, rate, room });
-            }
-        }
-        step
+            let (rate, room) = (value * sign * direction, self.reduced[variable] * direction);
+            let room = if room > 0.0 { room } else { 0.0 };
+            (Candidate { entry, rate, room }, rate > SMALLEST_PIVOT)
+        }));
     }
 
     /// How far a ratio test may overshoot for the sake of a larger pivot.
@@ -93,7 +86,7 @@ impl Tableau {
     }
 
     /// Discards breakpoints far beyond the step's end, in a few coarse passes.
-    fn drop_distant(&self, candidates: &mut Vec<Candidate>, mut step: f64, mut slope: f64) {
+    fn drop_distant(&self, candidates: &mut Sieve<Candidate>, mut step: f64, mut slope: f64) {
         let mut kept = 0;
         while kept < candidates.len() && step.is_finite() {
             let (count, cost) = self.take_until(&mut candidates[kept..], 4.0 * step);
