@@ -3,7 +3,7 @@
 //! Ranges are rounded outwards. Coefficients stand for integers and are rounded to nearest, which
 //! every proof that uses them allows for.
 
-use super::program::Program;
+use super::program::{Constraint, Program};
 use crate::simplex::float::{Entry, Row};
 
 /// How far from an integer a relaxation's value may be and still be tried as that integer.
@@ -89,9 +89,8 @@ fn integral_columns(program: &Program) -> Vec<bool> {
         .iter()
         .map(|column| column.integer)
         .collect();
-    let has_whole_side = |at: &&super::program::Constraint| {
-        at.range.as_point().is_some_and(|side| side.is_integer())
-    };
+    let has_whole_side =
+        |at: &&Constraint| at.range.as_point().is_some_and(|side| side.is_integer());
     let equations: Vec<_> = program.rows.iter().filter(has_whole_side).collect();
     for row in equations.iter().cycle().take(PASSES * equations.len()) {
         let mut others = row.entries.iter().filter(|entry| !integral[entry.0]);

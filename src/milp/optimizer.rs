@@ -141,7 +141,9 @@ impl Optimizer {
                 Stage::Ended(end) => return Ok(*end),
                 Stage::Presolve(program) => {
                     let presolved = presolve(program.clone(), &budget.uncapped())?;
+                    let size = presolved.as_ref().map_or(0, |presolved| presolved.0.size());
                     self.begin(presolved);
+                    budget.spend(8 * size as u64)?;
                 }
                 Stage::Linear(lp) => {
                     let result = lp.solve(budget)?;

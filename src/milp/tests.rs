@@ -2,11 +2,16 @@
 
 use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, variable};
 
-use super::exact::{ExactLp, Proved};
+use super::cuts::{self, Cut};
+use super::domain::Domain;
+use super::exact::{ExactLp, Proved, relaxation};
+use super::model::Model;
 use super::optimizer::{End, Optimizer};
+use super::probing::Implications;
 use super::program::{Column, Constraint, Program, Range, collect_entries};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
+use crate::simplex::float::{Limits, Status};
 
 /// More seeds for a longer hunt: `BOXWOOD_SEEDS=100 cargo test milp` multiplies them by 100.
 fn seeds(count: u64) -> std::ops::Range<u64> {
@@ -113,47 +118,54 @@ fn optimize(program: &Program) -> Answer {
     }
 }
 
-/// Tries every value of the integers from `first` on, without presolve, cuts or pruning.
-fn enumerate(program: &mut Program, first: usize) -> Answer {
+/// Solves for every value of the integers from `first` on, without presolve, cuts or pruning.
+fn enumerate(
+    program: &mut Program,
+    first: usize,
+    visit: &mut impl FnMut(&Program, Proved<Vec<Rational>>),
+) {
     let Some(Column { range, .. }) = program.columns.get(first).filter(|at| at.integer).cloned()
     else {
-        return solve_rest(program);
+        return visit(program, solve_rest(program));
     };
     let (lower, upper) = range.to_f64();
-    let answers = (lower as i64..=upper as i64).map(|value| {
+    for value in lower as i64..=upper as i64 {
         program.columns[first].range = Range::point(value.into());
-        enumerate(program, first + 1)
-    });
-    let best = answers.min().unwrap();
+        enumerate(program, first + 1, visit);
+    }
     program.columns[first].range = range;
-    best
 }
 
-fn solve_rest(program: &mut Program) -> Answer {
+fn solve_rest(program: &Program) -> Proved<Vec<Rational>> {
     let values = program
         .columns
         .iter()
         .map(|column| column.range.as_point().cloned());
-    if let Some(values) = values.collect() {
-        return program
+    match values.collect() {
+        Some(values) => program
             .check(values)
-            .map_or(Answer::Infeasible, |at| Answer::Optimal(at.cost));
+            .map_or(Proved::Infeasible, |at| Proved::Optimal(at.values)),
+        None => ExactLp::new(program).solve(&Budget::unlimited()).unwrap(),
     }
+}
+
+fn best_by_enumeration(mut program: Program) -> Answer {
+    let mut best = Answer::Infeasible;
     program.rows.iter_mut().for_each(Constraint::normalize);
-    match ExactLp::new(program).solve(&Budget::unlimited()).unwrap() {
-        Proved::Optimal(values) => Answer::Optimal(program.cost(&values)),
-        Proved::Unbounded(_) => Answer::Unbounded,
-        Proved::Infeasible => Answer::Infeasible,
-    }
+    enumerate(&mut program, 0, &mut |program, result| match result {
+        Proved::Optimal(values) => best = best.clone().min(Answer::Optimal(program.cost(&values))),
+        Proved::Unbounded(_) => best = Answer::Unbounded,
+        Proved::Infeasible => {}
+    });
+    best
 }
 
 fn agree_with_enumeration(count: u64, integers: usize, reals: usize) {
     let mut optimal = 0;
     for seed in seeds(count) {
-        let mut program =
-            random_program(&mut fastrand::Rng::with_seed(seed), integers, reals, true);
+        let program = random_program(&mut fastrand::Rng::with_seed(seed), integers, reals, true);
         let answer = optimize(&program);
-        assert_eq!(answer, enumerate(&mut program, 0), "seed {seed}");
+        assert_eq!(answer, best_by_enumeration(program), "seed {seed}");
         optimal += u64::from(matches!(answer, Answer::Optimal(_)));
     }
     assert!(optimal > count / 3);
@@ -172,6 +184,139 @@ fn mixed_programs_agree_with_enumeration() {
 #[test]
 fn presolve_keeps_the_answers_of_linear_programs() {
     agree_with_enumeration(400, 0, 6);
+}
+
+/// Every cut of a few rounds of separation, and the bounds that probing leaves.
+fn deductions(program: &Program) -> Option<(Vec<Cut>, Domain)> {
+    let (model, budget) = (Model::new(program), Budget::unlimited());
+    let (mut domain, mut implications) = (Domain::new(&model), Implications::new(model.width()));
+    let feasible = domain.propagate()
+        && model
+            .integers
+            .iter()
+            .all(|&at| implications.probe(at, &mut domain));
+    let (mut lp, mut cuts) = (relaxation(program), Vec::new());
+    while feasible && cuts.len() < 40 && lp.solve(Limits::default(), &budget) == Ok(Status::Optimal)
+    {
+        let mut pool = Vec::new();
+        cuts::separate(
+            &model,
+            &mut lp,
+            (&domain, &implications),
+            &mut pool,
+            1 << 30,
+            &budget,
+        )
+        .unwrap();
+        if pool.is_empty() {
+            break;
+        }
+        for row in pool.into_iter().map(Cut::into_row) {
+            cuts.push(Cut::from_row(&row));
+            lp.add_row(row);
+        }
+    }
+    feasible.then_some((cuts, domain))
+}
+
+#[test]
+fn cuts_and_probing_keep_every_solution_exactly() {
+    let exact = |value: f64| Rational::from_f64(value).unwrap();
+    let mut checks = 0;
+    for seed in seeds(120) {
+        let (integers, reals) = if seed % 2 == 0 { (9, 0) } else { (4, 4) };
+        let mut program =
+            random_program(&mut fastrand::Rng::with_seed(seed), integers, reals, true);
+        program.rows.iter_mut().for_each(Constraint::normalize);
+        let deduced = deductions(&program);
+        enumerate(&mut program, 0, &mut |_, result| {
+            let (Proved::Optimal(values) | Proved::Unbounded(values)) = result else {
+                return;
+            };
+            let (cuts, domain) = deduced.as_ref().unwrap();
+            for (at, value) in values.iter().enumerate() {
+                assert!(
+                    Range::from_f64(domain.lower[at], domain.upper[at]).contains(value),
+                    "seed {seed}"
+                );
+            }
+            for cut in cuts {
+                let activity: Rational = cut
+                    .entries
+                    .iter()
+                    .map(|at| exact(at.1) * &values[at.0])
+                    .sum();
+                assert!(activity <= exact(cut.side), "seed {seed}");
+                checks += 1;
+            }
+        });
+    }
+    assert!(checks > 2000, "{checks}");
+}
+
+/// Minimises `costs` over non-negative columns, the first `integers` of them integers, subject to
+/// rows that are at least their last number.
+fn covering(integers: usize, costs: &[i64], rows: &[&[i64]]) -> Answer {
+    let at_least = |lower: i64| Range {
+        lower: Some(lower.into()),
+        upper: None,
+    };
+    let column = |(at, &cost): (usize, &i64)| Column {
+        range: at_least(0),
+        cost: cost.into(),
+        integer: at < integers,
+    };
+    let row = |row: &&[i64]| {
+        let entries = row[..costs.len()]
+            .iter()
+            .map(|&value| value.into())
+            .enumerate();
+        Constraint {
+            entries: collect_entries(entries.collect()),
+            range: at_least(row[costs.len()]),
+        }
+    };
+    let (columns, rows) = (
+        costs.iter().enumerate().map(column).collect(),
+        rows.iter().map(row).collect(),
+    );
+    optimize(&Program {
+        columns,
+        rows,
+        offset: Rational::ZERO,
+    })
+}
+
+#[test]
+fn differences_below_the_tolerances_count() {
+    const BIG: i64 = 1_000_000_000_000;
+    // Either switch must be on, though 1e-12 of it would carry the flow.
+    let rows: [&[i64]; 3] = [&[BIG, 0, -1, 0, 0], &[0, BIG, 0, -1, 0], &[0, 0, 1, 1, 1]];
+    assert_eq!(covering(2, &[5, 3, 1, 2], &rows), Answer::Optimal(5.into()));
+    let rows: [&[i64]; 2] = [&[BIG, -BIG - 1, 1], &[-1, 1, 0]];
+    assert_eq!(covering(0, &[1, 1], &rows), Answer::Infeasible);
+}
+
+#[test]
+fn a_basis_that_is_singular_modulo_the_prime_is_solved() {
+    // The determinant is 2⁶¹ − 1.
+    let rows: [&[i64]; 2] = [&[1 << 31, 1, (1 << 31) + 1], &[1, 1 << 30, (1 << 30) + 1]];
+    assert_eq!(covering(0, &[1, 1], &rows), Answer::Optimal(2.into()));
+}
+
+#[test]
+fn an_unbounded_relaxation_needs_an_integer_solution() {
+    let parity = |side: i64| {
+        covering(
+            2,
+            &[0, 0, -1],
+            &[&[2, -2, 0, side], &[-2, 2, 0, -side], &[1, 1, 1, 0]],
+        )
+    };
+    assert_eq!(
+        (parity(1), parity(2)),
+        (Answer::Infeasible, Answer::Unbounded)
+    );
 }
 
 fn minilp(program: &Program) -> Result<f64, ResolutionError> {

@@ -87,7 +87,9 @@ impl Separator<'_> {
     fn distance(&self, column: usize) -> f64 {
         match self.model.integral[column] {
             true => 0.0,
-            false => self.substitutes[column].map_or(f64::INFINITY, |substitute| substitute.value),
+            false => self
+                .substitute(column, 1.0)
+                .map_or(f64::INFINITY, |substitute| substitute.value),
         }
     }
 

@@ -11,6 +11,10 @@ use crate::simplex::float::{Entry, Sum};
 const SNAP: f64 = 1e4;
 /// The least ratio of a cut's coefficients: the simplex's accuracy against the cut's strength.
 const SMALLEST_RATIO: f64 = 1e-5;
+/// A cut has at most so many entries, and one in so many columns more: dense ones slow each pivot.
+const LONGEST_CUT: (usize, usize) = (100, 5);
+/// Distances that differ by less are alike.
+const TIE: f64 = 1e-7;
 /// Integer bounds beyond this are too large to be added exactly.
 const LARGEST_BOUND: f64 = 1e12;
 
@@ -64,24 +68,34 @@ impl Base {
 }
 
 impl Separator<'_> {
-    /// The distance of a column from the bound that is nearest to the point.
-    pub(super) fn nearest_substitute(&self, column: usize) -> Option<Substitute> {
-        let simple = [false, true].map(|upper| self.simple_substitute(column, upper));
-        let sides = self.implications.bounds[column].iter().zip([1.0, -1.0]);
-        let switched = sides
-            .filter(|_| !self.model.integral[column])
-            .flat_map(|(all, sign)| {
-                all.iter()
-                    .filter_map(move |bound| self.switched_substitute(column, bound, sign))
-            });
-        // On a tie a variable bound wins, as it brings an integer into the inequality.
-        let key = |at: &Substitute| match at.origin {
-            Origin::Switched(..) => at.value - 1e-7,
-            _ => at.value,
-        };
-        switched
-            .chain(simple.into_iter().flatten())
-            .min_by(|a, b| key(a).total_cmp(&key(b)))
+    /// The distances of a column from its nearest lower and upper bound.
+    pub(super) fn nearest_substitutes(&self, column: usize) -> [Option<Substitute>; 2] {
+        [false, true].map(|upper| {
+            let bounds = self.implications.bounds[column][usize::from(upper)]
+                .iter()
+                .rev();
+            let sign = if upper { -1.0 } else { 1.0 };
+            let switched = bounds
+                .filter(|_| !self.model.integral[column])
+                .filter_map(|bound| self.switched_substitute(column, bound, sign));
+            // On a tie a variable bound wins, as it brings an integer into the inequality.
+            let nearer = |a: Substitute, b: Substitute| if b.value < a.value - TIE { b } else { a };
+            switched
+                .chain(self.simple_substitute(column, upper))
+                .reduce(nearer)
+        })
+    }
+
+    /// The nearer of the two. On a tie, the one whose term will be positive and can be dropped.
+    pub(super) fn substitute(&self, column: usize, coefficient: f64) -> Option<Substitute> {
+        match self.substitutes[column] {
+            [Some(lower), Some(upper)]
+                if upper.value < lower.value - TIE * coefficient.signum() =>
+            {
+                Some(upper)
+            }
+            [lower, upper] => lower.or(upper),
+        }
     }
 
     fn simple_substitute(&self, column: usize, upper: bool) -> Option<Substitute> {
@@ -172,7 +186,7 @@ impl Separator<'_> {
             for column in columns {
                 let coefficient = self.settle(column, 0.0)?;
                 if coefficient != 0.0 {
-                    let distance = self.substitutes[column]?;
+                    let distance = self.substitute(column, coefficient)?;
                     if let Origin::Switched(_, (switch, slope)) = distance.origin {
                         self.combination.add(switch, -coefficient * slope);
                     }
@@ -257,6 +271,7 @@ impl Separator<'_> {
         {
             side = side.floor();
         }
-        side.is_finite() && largest.is_finite() && self.offer(Cut::new(entries, side))
+        let sparse = entries.len() <= LONGEST_CUT.0 + self.model.width() / LONGEST_CUT.1;
+        sparse && side.is_finite() && largest.is_finite() && self.offer(Cut::new(entries, side))
     }
 }

@@ -44,35 +44,44 @@ impl Separator<'_> {
 
     /// A maximal clique around `seed`, if the point violates it.
     fn grow(&mut self, seed: Literal) -> Option<Vec<Literal>> {
-        let implications = self.implications;
-        let excludes =
-            |a: Literal, b: Literal| implications.excluded_by(a).binary_search(&b).is_ok();
-        let neighbours = implications.excluded_by(seed).iter().copied();
+        let neighbours = self.implications.excluded_by(seed).iter().copied();
         let (mut positive, mut zero): (Vec<_>, Vec<_>) = neighbours
             .filter(|literal| self.domain.is_binary(literal.column()))
             .partition(|&literal| self.weight(literal) > 1e-6);
         self.visits += 2 * (positive.len() + zero.len());
         positive.sort_by(|&a, &b| self.weight(a).total_cmp(&self.weight(b)));
         let mut clique = vec![seed];
-        let mut absorb = |clique: &mut Vec<Literal>, candidates: &mut Vec<Literal>| {
-            while let Some(next) = candidates.pop() {
-                self.visits += 10 * candidates.len();
-                candidates.retain(|&other| {
-                    other.column() != next.column()
-                        && (excludes(next, other) || excludes(other, next))
-                });
-                clique.push(next);
-            }
-        };
-        absorb(&mut clique, &mut positive);
-        let value = |at: &Literal| (self.values[at.column()] - f64::from(!at.value())).abs();
-        if clique.iter().map(value).sum::<f64>() < 1.01 {
+        self.absorb(&mut clique, positive);
+        if clique
+            .iter()
+            .map(|&literal| self.weight(literal))
+            .sum::<f64>()
+            < 1.01
+        {
             return None;
         }
         for &member in &clique[1..] {
-            zero.retain(|&other| other.column() != member.column() && excludes(member, other));
+            self.keep_exclusive(&mut zero, member);
         }
-        absorb(&mut clique, &mut zero);
+        self.absorb(&mut clique, zero);
         Some(clique)
+    }
+
+    /// Adds candidates, the last first, each of which must exclude all of the clique.
+    fn absorb(&mut self, clique: &mut Vec<Literal>, mut candidates: Vec<Literal>) {
+        while let Some(next) = candidates.pop() {
+            self.keep_exclusive(&mut candidates, next);
+            clique.push(next);
+        }
+    }
+
+    fn keep_exclusive(&mut self, candidates: &mut Vec<Literal>, member: Literal) {
+        let excludes =
+            |a: Literal, b: Literal| self.implications.excluded_by(a).binary_search(&b).is_ok();
+        self.visits += 10 * candidates.len();
+        candidates.retain(|&other| {
+            other.column() != member.column()
+                && (excludes(member, other) || excludes(other, member))
+        });
     }
 }

@@ -3,6 +3,7 @@
 //! The weights are rounded down to integers first, so the lifting itself is exact.
 
 use super::base::Base;
+use crate::simplex::float::Sum;
 
 /// The capacity is scaled to about this many bits.
 const PRECISION: i32 = 40;
@@ -71,7 +72,7 @@ fn knapsack(base: &mut Base) -> Option<(Vec<Item>, i64)> {
     let is_binary = |base: &Base, at: usize| {
         base.terms[at].distance.integral && base.terms[at].distance.range == 1.0
     };
-    let mut extra = crate::simplex::float::Sum::default();
+    let mut extra = Sum::default();
     for index in 0..base.terms.len() {
         let term = &base.terms[index];
         if term.coefficient < 0.0 && is_binary(base, index) {

@@ -71,7 +71,7 @@ struct Separator<'a> {
     activities: Vec<f64>,
     /// Marks the rows whose value is an integer at every solution.
     integral_rows: Vec<bool>,
-    substitutes: Vec<Option<base::Substitute>>,
+    substitutes: Vec<[Option<base::Substitute>; 2]>,
     combination: Combination,
     cuts: &'a mut Vec<Cut>,
     /// The entries visited so far.
@@ -113,7 +113,7 @@ pub(super) fn separate(
         visits: 0,
     };
     separator.substitutes = (0..model.width())
-        .map(|at| separator.nearest_substitute(at))
+        .map(|at| separator.nearest_substitutes(at))
         .collect();
     separator.separate_variable_bounds();
     let results = [

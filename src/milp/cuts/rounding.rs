@@ -6,8 +6,9 @@
 
 use super::base::{Base, Term};
 
-/// A scaled side nearer than this to an integer gives a weak or badly conditioned cut.
-const LEAST_FRACTION: f64 = 0.01;
+/// The fractions that a scaled side may have. Smaller ones give weak cuts. Those near 1 give badly
+/// scaled cuts, but a small demand on an arc of large capacity needs them.
+const FRACTIONS: std::ops::Range<f64> = 0.01..0.99999;
 /// The divisors that are tried, and the integers that are complemented on trial.
 const MOST_TRIALS: usize = 8;
 /// Covers the few roundings of each formula below.
@@ -26,7 +27,7 @@ impl Rounding {
         let scaled = (side * scale).next_up();
         let side = scaled.floor();
         let fraction = scaled - side + SLOP;
-        let usable = (LEAST_FRACTION..1.0 - LEAST_FRACTION).contains(&fraction) && side.abs() < 1e9;
+        let usable = FRACTIONS.contains(&fraction) && side.abs() < 1e9;
         usable.then(|| Self {
             scale,
             side,

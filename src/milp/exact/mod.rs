@@ -22,6 +22,8 @@ const FINE_PIVOTS: u64 = 200;
 pub(super) struct ExactLp {
     pub(super) simplex: Simplex,
     form: StandardForm,
+    /// The columns' own ranges, which may be tighter than floating point can say.
+    ranges: Vec<Range>,
     /// Set while an exact solve is under way.
     basis: Option<Basis>,
 }
@@ -46,13 +48,20 @@ impl ExactLp {
         Self {
             simplex: relaxation(program),
             form: StandardForm::new(program),
+            ranges: program
+                .columns
+                .iter()
+                .map(|column| column.range.clone())
+                .collect(),
             basis: None,
         }
     }
 
+    /// Restricts a column to the part of its range within the bounds, which must not be empty.
     pub(super) fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
         self.simplex.set_bounds(column, lower, upper);
         self.form.ranges[column] = Range::from_f64(lower, upper);
+        self.form.ranges[column].intersect(self.ranges[column].clone());
         self.basis = None;
     }
 

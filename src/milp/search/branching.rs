@@ -10,14 +10,14 @@ use crate::milp::domain::Change;
 use crate::simplex::float::Status;
 
 /// Observations after which a pseudocost is trusted: better branches against the cost of trials.
-const RELIABLE: f64 = 4.0;
+const RELIABLE: f64 = 2.0;
 /// Trials in a row that find no better column before the best so far is taken.
 const LOOKAHEAD: u32 = 6;
 /// The pivots of one trial.
-const TRIAL_PIVOTS: u64 = 60;
+const TRIAL_PIVOTS: u64 = 25;
 /// Trials may take this share of all work, beyond a first allowance.
-const TRIAL_SHARE: f64 = 0.35;
-const TRIAL_ALLOWANCE: u64 = 5_000_000;
+const TRIAL_SHARE: f64 = 0.2;
+const TRIAL_ALLOWANCE: u64 = 1_000_000;
 /// The weight of a branch's propagations against its objective gain, both relative to the mean.
 const INFERENCE_WEIGHT: f64 = 1e-3;
 

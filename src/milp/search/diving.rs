@@ -9,6 +9,9 @@ use crate::simplex::float::{Status, dot};
 
 /// The share of all work for diving, before and after a solution is known.
 const DIVING_SHARE: [f64; 2] = [0.3, 0.05];
+/// Dives after the cuts, while they take less than half of the work beyond an allowance.
+const ROOT_DIVES: usize = 3;
+const ROOT_ALLOWANCE: u64 = 1_000_000;
 /// Dead ends that one dive may back out of.
 const MOST_BACKTRACKS: u32 = 10;
 
@@ -68,9 +71,10 @@ impl Search {
         Ok(!self.reaches_limit(objective) && self.submit(&values, budget)?)
     }
 
+    /// Dives and searches a neighbourhood, unless the root's relaxation settles the program.
     pub(super) fn run_root_heuristics(&mut self, budget: &Budget) -> Result<(), Stop> {
-        for _ in 0..if self.nesting == 0 { 3 } else { 1 } {
-            if self.effort.diving <= self.effort.total / 2 + 1_000_000 && self.is_open() {
+        for _ in 0..if self.nesting == 0 { ROOT_DIVES } else { 1 } {
+            if self.effort.diving <= self.effort.total / 2 + ROOT_ALLOWANCE && self.is_open() {
                 self.dive(budget)?;
             }
         }
@@ -80,20 +84,15 @@ impl Search {
         Ok(())
     }
 
-    fn is_open(&self) -> bool {
+    /// Whether the relaxation's point is fractional and leaves room for a cheaper solution.
+    pub(super) fn is_open(&self) -> bool {
         !self.reaches_limit(self.lp.objective_value()) && !self.fractional().is_empty()
     }
 
     /// Runs a heuristic if one is due, after which the relaxation must be solved again.
-    pub(super) fn run_node_heuristics(
-        &mut self,
-        depth: usize,
-        budget: &Budget,
-    ) -> Result<bool, Stop> {
+    pub(super) fn run_node_heuristics(&mut self, budget: &Budget) -> Result<bool, Stop> {
         let share = DIVING_SHARE[usize::from(self.cutoff.is_some())];
-        if depth == 0 {
-            return Ok(false);
-        } else if self.wants_neighbourhood() {
+        if self.wants_neighbourhood() {
             self.search_neighbourhood(budget)?;
         } else if (self.effort.diving as f64) < share * self.effort.total as f64 {
             self.dive(budget)?;
@@ -104,12 +103,12 @@ impl Search {
     }
 
     /// Dives by the next rule, and returns to the domain and the relaxation that it found.
-    fn dive(&mut self, budget: &Budget) -> Result<(), Stop> {
+    pub(super) fn dive(&mut self, budget: &Budget) -> Result<(), Stop> {
         let rule = RULES[self.heuristics.dives % RULES.len()];
         self.heuristics.dives += 1;
         let (mark, start) = (self.domain.mark(), budget.spent());
         self.lp.save(&mut self.snapshot);
-        let result = self.descend(rule, &budget.slice(2 * self.effort.total + 3_000_000));
+        let result = self.descend(rule, &budget.slice(self.step_allowance()));
         self.domain.backtrack(mark);
         self.lp.restore(&self.snapshot);
         self.effort.diving += budget.spent() - start;

@@ -145,6 +145,12 @@ impl Search {
         self.root.limit_changed = true;
     }
 
+    /// The work after which a dive or an exact solve is abandoned, so that others get their turn.
+    /// It grows with the work done, so that a solve which is tried again gets through in the end.
+    fn step_allowance(&self) -> u64 {
+        3_000_000 + 2 * self.effort.total
+    }
+
     fn improves(&self, cost: &Rational) -> bool {
         self.cutoff.as_ref().is_none_or(|cutoff| cost < cutoff)
     }

@@ -9,10 +9,10 @@ use crate::milp::domain::Change;
 use crate::milp::model::is_fractional;
 use crate::milp::optimizer::{End, Optimizer};
 
-/// The share of all work for neighbourhoods, which grows with their success.
-const SHARE: f64 = 0.08;
+/// The share of all work for neighbourhoods: a least part, and a part that grows with success.
+const SHARE: (f64, f64) = (0.03, 0.3);
 /// No neighbourhood is searched before this much work, since the tree may be done sooner.
-const FIRST_EFFORT: u64 = 500_000;
+const FIRST_EFFORT: u64 = 2_000_000;
 
 pub(super) struct Record {
     tried: u32,
@@ -36,7 +36,7 @@ impl Search {
         let Record {
             tried, improved, ..
         } = self.heuristics.neighbourhoods;
-        let share = SHARE * (1.0 + 6.0 * f64::from(improved + 1) / f64::from(tried + 2));
+        let share = SHARE.0 + SHARE.1 * f64::from(improved + 1) / f64::from(tried + 2);
         self.nesting == 0
             && self.effort.total > FIRST_EFFORT
             && (self.effort.neighbourhoods as f64) < share * self.effort.total as f64
@@ -46,10 +46,10 @@ impl Search {
         let start = budget.spent();
         let tried = self.heuristics.neighbourhoods.tried;
         let mark = self.domain.mark();
-        self.fix_neighbourhood(tried % 3 != 0);
+        self.fix_neighbourhood(!tried.is_multiple_of(3));
         let program = self.restricted_program();
         self.domain.backtrack(mark);
-        let effort = 2_000_000 + 100 * program.size() as u64 + self.effort.total / 20;
+        let effort = FIRST_EFFORT + 100 * program.size() as u64 + self.effort.total / 20;
         let mut inner = Optimizer::neighbourhood(program, self.cutoff.clone(), self.random.u64(..));
         let end = inner.run(&budget.slice(effort));
         let improved = inner

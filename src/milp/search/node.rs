@@ -11,6 +11,9 @@ use crate::simplex::float::{Limits, Status};
 /// A tree of more nodes than this is worth more than presolving again.
 const RESTART_NODES: u64 = 2000;
 
+/// Solves of a node after which tighter bounds are left to its children.
+const MOST_SOLVES: u32 = 4;
+
 /// How a node is split.
 pub(super) struct Split {
     /// The bound of the child to explore first.
@@ -45,7 +48,8 @@ impl Search {
             return Ok(Progress::Exhausted);
         };
         let result = self.visit(&node, budget);
-        if result.is_err() {
+        // A node that was neither closed nor split still counts towards the bound.
+        if !matches!(result, Ok(Progress::Continuing)) {
             self.tree.plunge.push(node);
         }
         result
@@ -126,14 +130,14 @@ impl Search {
         if !self.add_bounds(visit, self.reduced_cost_bounds(bound)) {
             return Ok(Next::Close);
         }
-        if self.cuts_off_point(mark) && visit.solves < 4 {
+        if self.cuts_off_point(mark) && visit.solves < MOST_SOLVES {
             return Ok(Next::SolveAgain);
         }
         let fractional = self.fractional();
         if fractional.is_empty() || self.reaches_limit(visit.objective) {
             return self.examine_exactly(budget);
         }
-        if visit.solves == 0 && self.run_node_heuristics(visit.node.depth(), budget)? {
+        if visit.solves == 0 && visit.node.depth > 0 && self.run_node_heuristics(budget)? {
             return Ok(Next::SolveAgain);
         }
         Ok(
@@ -184,10 +188,9 @@ impl Search {
 
     fn split(&mut self, visit: Visit, split: &Split) -> Progress {
         if split.first.value.abs() >= LARGEST_INTEGER {
-            self.tree.plunge.push(visit.node.clone());
             return Progress::GaveUp;
         }
-        if visit.node.depth() == 0 {
+        if visit.node.depth == 0 {
             self.root.mark = self.domain.mark();
             self.root.limit_changed |= !visit.changes.is_empty();
         }
@@ -212,6 +215,7 @@ impl Search {
                 parent_objective: visit.objective,
                 estimate: visit.objective + gain,
                 bound: visit.bound,
+                depth: visit.node.depth + 1,
             });
         }
         Progress::Continuing

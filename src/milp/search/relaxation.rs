@@ -7,7 +7,7 @@ use crate::milp::exact::{ExactLp, Proved};
 use crate::milp::model::is_fractional;
 use crate::milp::program::Solution;
 use crate::number::Rational;
-use crate::simplex::float::{Limits, Status, dot};
+use crate::simplex::float::{Limits, Status, Sum, dot};
 
 /// Objective values that differ by less than this share are alike to the simplex.
 const TIE: f64 = 1e-9;
@@ -95,7 +95,7 @@ impl Search {
         if !slack.is_finite() {
             return Vec::new();
         }
-        let deduce = |(column, cost): (usize, crate::simplex::float::Sum)| {
+        let deduce = |(column, cost): (usize, Sum)| {
             let (lower, upper) = (self.domain.lower[column], self.domain.upper[column]);
             let (rate, end) = match cost.value > 0.0 {
                 true => (cost.lower().max(0.0), lower),
@@ -151,10 +151,9 @@ impl Search {
         let status = exact.simplex.solve(Limits::default(), budget)?;
         let promising = status == Status::Unbounded
             || (status == Status::Optimal && !self.reaches_limit(exact.simplex.objective_value()));
-        let result = if promising {
-            exact.solve(budget)?
-        } else {
-            Proved::Infeasible
+        let result = match promising.then(|| exact.solve(&budget.slice(self.step_allowance()))) {
+            None | Some(Err(Stop::Work)) => Proved::Infeasible,
+            Some(result) => result?,
         };
         self.exact = Some(exact);
         Ok(match result {
@@ -198,7 +197,7 @@ impl Search {
             Some((column, value)) => Exactly::Split(Change::rounding(column, value, false)),
             None => {
                 budget.count("milp.exact_nodes", 1);
-                self.judge(exact.solve(budget)?)
+                self.judge(exact.solve(&budget.slice(self.step_allowance()))?)
             }
         };
         self.exact = Some(exact);

@@ -15,7 +15,9 @@ const SEPARATION_EFFORT: (u64, u64) = (100_000, 10);
 const MOST_ROUNDS: [usize; 2] = [60, 5];
 /// Cutting stops when this many rounds gain less than `LEAST_GAIN` of what all have gained.
 const PATIENCE: usize = 3;
-const LEAST_GAIN: f64 = 0.005;
+const LEAST_GAIN: f64 = 0.03;
+/// The rounds for which a cut may be slack and stay: fewer rounds against a larger relaxation.
+const CUT_AGE: u32 = 2;
 /// The share of the integers that must be fixed for presolving again to pay.
 const RESTART_SHARE: f64 = 0.15;
 
@@ -29,19 +31,22 @@ pub(super) struct Root {
     history: Vec<f64>,
     /// Cuts that are not in the relaxation.
     pool: Vec<Cut>,
+    /// For each cut in the relaxation, the rounds for which it has been slack.
+    ages: Vec<u32>,
     /// The domain's state with no decision in force.
     pub(super) mark: usize,
 }
 
 impl Default for Root {
     fn default() -> Self {
-        let (history, pool) = Default::default();
+        let (history, pool, ages) = Default::default();
         Self {
             bound: f64::NEG_INFINITY,
             proof: None,
             limit_changed: true,
             history,
             pool,
+            ages,
             mark: 0,
         }
     }
@@ -141,28 +146,38 @@ impl Search {
         Ok(Some(status))
     }
 
-    /// One round of cuts.
+    /// One round of cuts. The first also looks for a solution, which may fix many columns.
     pub(super) fn cut(&mut self, budget: &Budget) -> Result<Progress, Stop> {
         let Some(status) = self.bound_root(budget)? else {
             return Ok(Progress::Exhausted);
         };
-        let fractional = self.fractional();
-        let objective = self.lp.objective_value();
-        self.root.history.push(objective);
+        let first = self.root.history.is_empty();
+        self.root.history.push(self.lp.objective_value());
         if status == Status::Optimal {
-            self.round_relaxation(&fractional, budget)?;
+            self.round_relaxation(&self.fractional(), budget)?;
+            if first && self.cutoff.is_none() {
+                self.dive(budget)?;
+            }
         }
-        let finished =
-            status != Status::Optimal || fractional.is_empty() || self.reaches_limit(objective);
-        if finished || self.cuts_have_stalled() {
+        if status != Status::Optimal || !self.is_open() || self.cuts_have_stalled() {
             self.stage = Stage::Heuristics;
             return Ok(Progress::Continuing);
         }
-        if !self.return_to_root()
-            || !self.probe_columns(fractional.iter().map(|at| at.0).collect(), budget)?
-        {
+        let fractional = self.fractional().into_iter().map(|at| at.0).collect();
+        if !self.return_to_root() || !self.probe_columns(fractional, budget)? {
             return Ok(Progress::Exhausted);
         }
+        if first && let restart @ Progress::Restart(_) = self.restart_if_shrunk() {
+            return Ok(restart);
+        }
+        if !self.add_cuts(budget)? {
+            self.stage = Stage::Heuristics;
+        }
+        Ok(Progress::Continuing)
+    }
+
+    /// Returns whether any cut was found.
+    fn add_cuts(&mut self, budget: &Budget) -> Result<bool, Stop> {
         let (effort, knowledge) = (
             self.scaled_effort(SEPARATION_EFFORT),
             (&self.domain, &self.implications),
@@ -175,17 +190,17 @@ impl Search {
             effort,
             budget,
         )?;
+        let pooled: usize = self.root.pool.iter().map(|cut| cut.entries.len()).sum();
+        budget.spend((pooled + 2 * self.program.size()) as u64)?;
         let most = 50 + self.model.rows.len().min(2000) / 4;
         let chosen = cuts::select(&mut self.root.pool, self.lp.values(), most);
-        if chosen.is_empty() {
-            self.stage = Stage::Heuristics;
-        }
-        self.drop_slack_cuts();
+        let found = !chosen.is_empty();
+        self.drop_slack_cuts(CUT_AGE);
         budget.count("milp.cuts", chosen.len() as u64);
         chosen
             .into_iter()
             .for_each(|cut| self.lp.add_row(cut.into_row()));
-        Ok(Progress::Continuing)
+        Ok(found)
     }
 
     fn cuts_have_stalled(&self) -> bool {
@@ -198,27 +213,32 @@ impl Search {
             || history.len().checked_sub(PATIENCE + 1).is_some_and(stalled)
     }
 
-    /// Moves the cuts that do not bind from the relaxation to the pool.
-    fn drop_slack_cuts(&mut self) {
-        let slacks = &self.lp.basis()[self.model.width()..];
-        let keep =
-            |(row, &place): (usize, &Place)| row < self.model.rows.len() || place != Place::Basic;
-        let kept: Vec<bool> = slacks.iter().enumerate().map(keep).collect();
-        let dropped = self.lp.rows().iter().zip(&kept).filter(|row| !row.1);
-        self.root
-            .pool
-            .extend(dropped.map(|row| Cut::from_row(row.0)));
+    /// Moves the cuts that have been slack in more than `patience` calls to the pool.
+    fn drop_slack_cuts(&mut self, patience: u32) {
+        let first = self.model.rows.len();
+        let (ages, cuts) = (&mut self.root.ages, &self.lp.rows()[first..]);
+        ages.resize(cuts.len(), 0);
+        let places = &self.lp.basis()[self.model.width() + first..];
+        for ((age, &place), cut) in ages.iter_mut().zip(places).zip(cuts) {
+            *age = if place == Place::Basic { *age + 1 } else { 0 };
+            self.root
+                .pool
+                .extend((*age > patience).then(|| Cut::from_row(cut)));
+        }
         self.lp
-            .retain_rows(|row| kept.get(row).is_none_or(|&keep| keep));
+            .retain_rows(|row| row < first || ages[row - first] <= patience);
+        ages.retain(|&age| age <= patience);
     }
 
+    /// Keeps the cuts that bind, unless none raised the bound, and runs the heuristics.
     pub(super) fn finish_root(&mut self, budget: &Budget) -> Result<Progress, Stop> {
-        self.drop_slack_cuts();
+        self.drop_slack_cuts(0);
         if let [first, .., last] = self.root.history[..]
             && last - first <= 1e-7 * last.abs()
             && !self.model.objective.is_empty()
         {
             self.lp.retain_rows(|row| row < self.model.rows.len());
+            self.root.ages.clear();
         }
         let Some(status) = self.bound_root(budget)? else {
             return Ok(Progress::Exhausted);
@@ -239,10 +259,12 @@ impl Search {
             return Ok(Progress::Exhausted);
         }
         self.root.pool = Vec::new();
+
         self.stage = Stage::Tree;
         Ok(self.restart_if_shrunk())
     }
 
+    /// Asks for a restart if presolve would remove enough of the integers.
     pub(super) fn restart_if_shrunk(&self) -> Progress {
         let integers = &self.model.integers;
         let mut gone: Vec<bool> = (0..self.model.width())

@@ -16,7 +16,7 @@ const PLUNGE_GAP: f64 = 0.35;
 /// Nodes that a plunge may backtrack to before it ends.
 const PLUNGE_BACKTRACKS: u32 = 20;
 
-/// A node that was branched on: the bounds that it adds to its parent's, and its last basis.
+/// A node that was branched on: the bounds that it adds to its parent's.
 pub(super) struct Branch {
     parent: Option<Arc<Branch>>,
     depth: usize,
@@ -32,7 +32,6 @@ impl Drop for Branch {
     }
 }
 
-#[derive(Clone)]
 pub(super) struct Node {
     pub(super) parent: Option<Arc<Branch>>,
     pub(super) basis: Option<Arc<[Place]>>,
@@ -43,12 +42,7 @@ pub(super) struct Node {
     pub(super) estimate: f64,
     /// A proved lower bound.
     pub(super) bound: f64,
-}
-
-impl Node {
-    pub(super) fn depth(&self) -> usize {
-        self.parent.as_ref().map_or(0, |parent| parent.depth + 1)
-    }
+    pub(super) depth: usize,
 }
 
 impl Ord for Node {
@@ -56,7 +50,7 @@ impl Ord for Node {
         other
             .estimate
             .total_cmp(&self.estimate)
-            .then_with(|| self.depth().cmp(&other.depth()))
+            .then_with(|| self.depth.cmp(&other.depth))
     }
 }
 
@@ -95,6 +89,7 @@ impl Default for Tree {
             parent_objective: bound,
             estimate: bound,
             bound,
+            depth: 0,
         };
         let (waiting, loaded) = Default::default();
         Self {
@@ -159,7 +154,7 @@ impl Tree {
         };
         let path = std::iter::successors(node.parent.as_ref(), |branch| branch.parent.as_ref());
         let missing: Vec<_> = path.take_while(|branch| !is_loaded(branch)).collect();
-        self.loaded.truncate(node.depth() - missing.len());
+        self.loaded.truncate(node.depth - missing.len());
         domain.backtrack(self.loaded.last().map_or(root_mark, |loaded| loaded.1));
         for branch in missing.into_iter().rev() {
             if !(branch.changes.iter().all(|&change| domain.tighten(change)) && domain.propagate())
@@ -175,7 +170,7 @@ impl Tree {
     pub(super) fn branch(&mut self, node: &Node, changes: Vec<Change>, mark: usize) -> Arc<Branch> {
         let branch = Arc::new(Branch {
             parent: node.parent.clone(),
-            depth: node.depth(),
+            depth: node.depth,
             changes,
         });
         self.loaded.push((Arc::clone(&branch), mark));
