@@ -113,8 +113,7 @@ impl<E: End> System<E> {
                 .map(|&(_, slot)| size(&region[slot]))
                 .collect()
         };
-        let mut rounds = 0..MAX_ROUNDS;
-        loop {
+        for round in 1..=MAX_ROUNDS {
             let before = widths(region);
             let has_shrunk = |region: &Region<E>| {
                 widths(region)
@@ -126,7 +125,7 @@ impl<E: End> System<E> {
             if !has_shrunk(region) {
                 self.linearize(region)?;
             }
-            if !has_shrunk(region) {
+            if !has_shrunk(region) || round == MAX_ROUNDS {
                 let ranges = self.ranges(region);
                 for requirement in self.requirements.iter().filter(|r| !r.linear) {
                     if !ranges[requirement.slot].is_positive()
@@ -136,10 +135,11 @@ impl<E: End> System<E> {
                     }
                 }
             }
-            if !has_shrunk(region) || rounds.next().is_none() {
-                return Some(());
+            if !has_shrunk(region) {
+                break;
             }
         }
+        Some(())
     }
 
     /// The range of every slot over the box of the unknowns, solutions or not.

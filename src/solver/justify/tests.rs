@@ -13,10 +13,11 @@ fn is_refuted(statements: &str) -> bool {
         .for_each(|(variable, &formula)| proof.name(variable, formula));
     proof.lemma((1..=sample.formulas.len() as i32).map(|variable| -variable));
     let (mut writer, mut found) = (Writer::new(Vec::new(), None).unwrap(), false);
-    let prove = |writer: &mut Writer<Vec<u8>>, terms: &mut _, lemmas| {
+    let prove = |writer: &mut _, terms: &mut _, lemmas| {
         found = justify(writer, terms, lemmas, &budget, 3_000_000)? == 0;
-        std::io::Result::Ok(())
+        Ok(())
     };
+    writer.refutation(&mut sample.terms, &proof, prove).unwrap();
     writer
         .step(&sample.terms, &Step::Claim(Claim::Unsat))
         .unwrap();
