@@ -1,4 +1,4 @@
-//! The values of the columns, and the way back to the last feasible ones.
+//! The values of the columns.
 //!
 //! Values are stored for variables and nonbasic slacks. A basic slack is evaluated on demand, in
 //! floating point first: most of them are far from their bounds, and never need an exact value.
@@ -12,19 +12,16 @@ use crate::number::{DeltaRational, Rational};
 pub(super) struct Assignment {
     values: Vec<DeltaRational>,
     estimates: Vec<f64>,
-    /// What the columns changed since the last commit held then.
-    saved: Vec<(Column, DeltaRational)>,
-    is_saved: Vec<bool>,
 }
 
 impl Assignment {
     pub fn add_column(&mut self) {
         self.values.push(DeltaRational::default());
         self.estimates.push(0.0);
-        self.is_saved.push(false);
     }
 
-    fn set(&mut self, column: Column, value: DeltaRational) -> DeltaRational {
+    /// Returns the old value.
+    pub fn set(&mut self, column: Column, value: DeltaRational) -> DeltaRational {
         self.estimates[column.index()] = estimate(&value.real);
         std::mem::replace(&mut self.values[column.index()], value)
     }
@@ -87,20 +84,13 @@ impl Simplex {
             .is_none_or(|limit| limit != self.stored(column))
     }
 
-    pub(super) fn store(&mut self, column: Column, value: DeltaRational) {
-        let old = self.assignment.set(column, value);
-        if !std::mem::replace(&mut self.assignment.is_saved[column.index()], true) {
-            self.assignment.saved.push((column, old));
-        }
-    }
-
     /// Moves a nonbasic column to `value`, and the basic ones with it.
     pub(super) fn update(&mut self, column: Column, value: DeltaRational) {
         let step = &value - self.stored(column);
         if step.is_zero() {
             return;
         }
-        self.store(column, value);
+        self.assignment.set(column, value);
         self.suspect_uses(column);
         for index in 0..self.tableau.occurrences(column).len() {
             let occurrence = self.tableau.occurrences(column)[index];
@@ -108,51 +98,22 @@ impl Simplex {
             let mut moved = self.stored(occurrence.basic).clone();
             moved.add_product(&row.rate(occurrence.position as usize), &step);
             self.work += 4 * row.weight();
-            self.store(occurrence.basic, moved);
+            self.assignment.set(occurrence.basic, moved);
             self.suspect(occurrence.basic);
             self.suspect_uses(occurrence.basic);
         }
     }
 
-    /// Declares the assignment feasible.
-    pub(super) fn commit(&mut self) {
-        for (column, _) in self.assignment.saved.drain(..) {
-            self.assignment.is_saved[column.index()] = false;
-        }
-        self.suspects.clear();
-        self.feasible = self.applied;
-        self.streak = 0;
-    }
-
-    /// Returns to the last feasible assignment, which is nearer to a solution of whatever bounds
-    /// survive a conflict than the point where the search gave up.
-    pub(super) fn restore(&mut self) {
-        let mut saved = std::mem::take(&mut self.assignment.saved);
-        for (column, value) in &mut saved {
-            self.assignment.set(*column, std::mem::take(value));
-        }
-        // A slack that was basic then had no stored value.
-        for &(column, _) in &saved {
-            if self.is_slack(column) && !self.is_basic(column) {
-                self.assignment.set(column, self.evaluate(column));
-            }
-        }
-        self.work += 3 * saved.len() as u64;
-        self.assignment.saved = saved;
-        self.applied = self.feasible;
-        self.commit();
-    }
-
-    /// Gives new values to some variables, if the result satisfies every bound. The assignment
+    /// Gives new values to distinct variables, if the result satisfies every bound. The assignment
     /// must be feasible, and stays so.
     pub fn try_assign(
         &mut self,
         values: impl IntoIterator<Item = (Column, DeltaRational)>,
     ) -> bool {
-        let mut affected = Vec::new();
+        let (mut saved, mut affected) = (Vec::new(), Vec::new());
         for (variable, value) in values {
             if *self.stored(variable) != value {
-                self.store(variable, value);
+                saved.push((variable, self.assignment.set(variable, value)));
                 affected.push(variable);
                 affected.extend(self.uses(variable));
             }
@@ -164,15 +125,16 @@ impl Simplex {
             .iter()
             .any(|&column| self.violation(column).is_some())
         {
-            self.restore();
+            for (variable, value) in saved {
+                self.assignment.set(variable, value);
+            }
             return false;
         }
         for column in affected {
             if self.is_slack(column) && !self.is_basic(column) {
-                self.store(column, self.evaluate(column));
+                self.assignment.set(column, self.evaluate(column));
             }
         }
-        self.commit();
         true
     }
 

@@ -11,6 +11,10 @@ use crate::budget::{Budget, Stop};
 /// Pivots allowed to the greedy rules, beyond a few for each column, before Bland's rule takes
 /// over. Bland's rule is slow, but cannot cycle.
 const GREEDY_PIVOTS: usize = 1000;
+/// A row that holds a third of the nonbasic columns, and has more entries and more bits in them than
+/// this, is taken as a sign of a dense tableau.
+const DENSE_LENGTH: usize = 12;
+const DENSE_BITS: u32 = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Standing {
@@ -60,7 +64,7 @@ impl Simplex {
 
     /// Moves the nonbasic columns into the bounds asserted since the last check.
     pub fn apply_bounds(&mut self) {
-        // An interrupted check may have left verdicts on bounds that are gone.
+        // A check that failed or was interrupted has left verdicts on bounds that may be gone.
         for column in &self.suspects.list {
             self.suspects.standing[column.index()] = Standing::Changed;
         }
@@ -78,7 +82,7 @@ impl Simplex {
     /// Makes one pivot, or gives the verdict. The bounds must have been applied.
     pub fn step(&mut self) -> Option<bool> {
         let Some((leaving, side)) = self.select_leaving() else {
-            self.commit();
+            self.streak = 0;
             return Some(true);
         };
         self.load_row(leaving);
@@ -87,7 +91,7 @@ impl Simplex {
                 .blocking_bounds(!side)
                 .chain([self.premise(0, side)])
                 .collect();
-            self.restore();
+            self.streak = 0;
             return Some(false);
         };
         let entering = self.row.column(position);
@@ -107,7 +111,7 @@ impl Simplex {
         None
     }
 
-    pub(super) fn follows_bland(&self) -> bool {
+    fn follows_bland(&self) -> bool {
         self.streak > GREEDY_PIVOTS + 2 * self.basic.len()
     }
 
@@ -179,17 +183,25 @@ impl Simplex {
         best.map(|(_, column, side)| (column, side))
     }
 
-    /// The position in the loaded row of a column that can move the basic one towards `goal`:
-    /// the one that disturbs the fewest other rows.
-    pub(super) fn select_entering(&self, goal: Side) -> Option<usize> {
-        let bland = self.follows_bland();
+    /// The position in the loaded row of a column that can move the basic one towards `goal`: the
+    /// one that disturbs the fewest other rows, and among those the one that needs to move least.
+    /// A dense tableau has no sparsity to keep, and there short moves save most of the pivots.
+    fn select_entering(&self, goal: Side) -> Option<usize> {
+        let (row, bland) = (&self.row, self.follows_bland());
+        let dense = row.len() > DENSE_LENGTH.max((self.basic.len() - self.slacks) / 3)
+            && (row.is_wide() || row.bits > DENSE_BITS);
         let mut best = None;
-        for position in 1..self.row.len() {
-            let column = self.row.column(position);
+        for position in 1..row.len() {
+            let column = row.column(position);
             let disturbed = self.tableau.occurrences(column).len() + self.uses(column).len();
-            let rank = (if bland { 0 } else { disturbed }, column);
+            let disturbed = if bland || dense { 0 } else { disturbed };
+            let rank = (
+                disturbed,
+                if bland { 0.0 } else { -row.size(position) },
+                column,
+            );
             if best.is_none_or(|(least, _)| rank < least)
-                && self.has_room(column, goal.keep_if(self.row.is_positive(position)))
+                && self.has_room(column, goal.keep_if(row.is_positive(position)))
             {
                 best = Some((rank, position));
             }

@@ -53,6 +53,7 @@ pub(crate) struct Simplex {
     definitions: Vec<Definition>,
     /// The slacks in whose definitions each variable occurs.
     uses: Vec<Vec<Column>>,
+    slacks: usize,
     basic: Vec<bool>,
     tableau: Tableau,
     bounds: Bounds,
@@ -60,8 +61,7 @@ pub(crate) struct Simplex {
     suspects: Suspects,
     /// The length of the trail of bounds that the nonbasic columns and the suspects reflect.
     applied: usize,
-    /// The length of the trail of bounds that the saved assignment satisfies.
-    feasible: usize,
+
     /// Pivots since the last verdict.
     streak: usize,
     /// The row that is being repaired or optimised.
@@ -100,6 +100,7 @@ impl Simplex {
             .collect();
         self.definitions[slack.index()] = Definition { terms, estimates };
         self.basic[slack.index()] = true;
+        self.slacks += 1;
         slack
     }
 
@@ -183,13 +184,6 @@ impl Simplex {
     pub fn backtrack(&mut self, mark: usize) {
         self.bounds.truncate(mark);
         self.applied = self.applied.min(mark);
-        self.feasible = self.feasible.min(mark);
-    }
-
-    /// Drops the bounds asserted since `mark`, and any search that was interrupted since.
-    pub fn abandon(&mut self, mark: usize) {
-        self.backtrack(mark);
-        self.restore();
     }
 
     /// Charges the work done since the last charge.
@@ -220,7 +214,7 @@ impl Simplex {
     fn pivot(&mut self, position: usize) {
         let (leaving, entering) = (self.row.basic(), self.row.column(position));
         if self.is_slack(leaving) {
-            self.store(leaving, self.value(leaving));
+            self.assignment.set(leaving, self.value(leaving));
         } else {
             self.tableau.detach(leaving, &mut self.row);
         }

@@ -116,7 +116,7 @@ impl Simplex {
                 .position(|entry| entry.column == entering);
             self.pivot(position.expect("the blocker depends on the entering column"));
         }
-        self.commit();
+        self.suspects.clear();
         true
     }
 

@@ -33,11 +33,13 @@ impl Propagator {
         self.head = self.head.min(mark);
     }
 
-    /// Adds to `found` what the bounds asserted since the last call imply, as far as it is
-    /// `wanted` by its column, side and estimate. Returns the work done.
+    /// Adds to `found` what the bounds asserted since the last call imply, through the
+    /// slacks that are `examined`, as far as it is `wanted` by its column, side and estimate.
+    /// Returns the work done.
     pub fn run(
         &mut self,
         simplex: &Simplex,
+        examined: &[bool],
         wanted: impl Fn(Column, Side, f64) -> bool,
         found: &mut Vec<(Implied, DeltaRational)>,
     ) -> u64 {
@@ -46,7 +48,9 @@ impl Propagator {
         for bound in &simplex.bounds.trail()[self.head..] {
             let own = simplex.is_slack(bound.column).then_some(&bound.column);
             for &slack in simplex.uses(bound.column).iter().chain(own) {
-                if !std::mem::replace(&mut self.is_touched[slack.index()], true) {
+                if examined[slack.index()]
+                    && !std::mem::replace(&mut self.is_touched[slack.index()], true)
+                {
                     self.touched.push(slack);
                 }
             }

@@ -4,7 +4,7 @@
 //! coefficient is negative, so the basic column grows with every column of positive coefficient.
 //! Integer rows cost one gcd for each row operation where fractions cost one for each entry.
 
-use dashu_base::{BitTest, Gcd, Signed, UnsignedAbs};
+use dashu_base::{BitTest, DivRem, EstimatedLog2, Gcd, Signed};
 
 use super::Column;
 use crate::number::{Integer, Rational};
@@ -160,16 +160,7 @@ impl Row {
     }
 
     fn normalize_wide(&mut self) {
-        let mut common = (&self.wide[0]).unsigned_abs();
-        for wide in &self.wide[1..] {
-            if common.is_one() {
-                break;
-            }
-            common = (&common).gcd(wide);
-        }
-        if !common.is_one() {
-            self.wide.iter_mut().for_each(|wide| *wide /= &common);
-        }
+        self.divide_wide();
         let fits = self
             .wide
             .iter()
@@ -183,6 +174,36 @@ impl Row {
         if fits {
             self.wide.clear();
             self.measure();
+        }
+    }
+
+    /// Guesses the common factor from two entries and divides at once, as that is nearly always
+    /// right and a test would cost as much as the division.
+    fn divide_wide(&mut self) {
+        let mut common = Integer::from((&self.wide[0]).gcd(&self.wide[self.len() - 1]));
+        for position in 0..self.len() {
+            if common.is_one() {
+                return;
+            }
+            let (mut quotient, rest) = (&self.wide[position]).div_rem(&common);
+            if !rest.is_zero() {
+                let smaller = Integer::from((&common).gcd(rest));
+                let excess = common / &smaller;
+                self.wide[..position]
+                    .iter_mut()
+                    .for_each(|wide| *wide *= &excess);
+                quotient = &self.wide[position] / &smaller;
+                common = smaller;
+            }
+            self.wide[position] = quotient;
+        }
+    }
+
+    /// Roughly the magnitude of a coefficient, on a scale that only this row shares.
+    pub(super) fn size(&self, position: usize) -> f32 {
+        match self.wide.get(position) {
+            Some(wide) => wide.log2_est(),
+            None => self.entries[position].narrow.unsigned_abs() as f32,
         }
     }
 

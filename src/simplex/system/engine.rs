@@ -52,7 +52,7 @@ impl Engine {
 
     /// Replaces all bounds by `ranges`.
     pub fn load<V: Clone>(&mut self, ranges: &[Range], names: &[V]) -> Result<(), Explanation<V>> {
-        self.simplex.abandon(self.unloaded);
+        self.simplex.backtrack(self.unloaded);
         for (place, range) in ranges.iter().enumerate() {
             for side in Side::BOTH {
                 if let Some(limit) = range.end(side) {
