@@ -121,7 +121,7 @@ impl Encoder {
         self.ranges[&term].clone()
     }
 
-    /// A literal that implies that a canonical inequality has the value `truth`.
+    /// The literal that says that a canonical inequality has the value `truth`.
     pub(super) fn need_bound(
         &mut self,
         terms: &mut Terms,
@@ -141,8 +141,6 @@ impl Encoder {
                 terms.canonical(atom)
             });
         }
-        let literal = literal.negated_if(!truth);
-        self.linear.need(&self.sat, literal);
-        literal
+        literal.negated_if(!truth)
     }
 }

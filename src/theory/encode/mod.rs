@@ -1,9 +1,8 @@
 //! From formulas to clauses, atoms and columns.
 //!
 //! The encoding follows polarity (Plaisted and Greenbaum 1986): a literal implies its formula only
-//! once some clause *needs* it. So an equality that is never denied costs no case split, and the
-//! simplex hears only of the bounds that matter. A true literal that is needed has a true formula;
-//! for the truth of the others, see [`Model`].
+//! once some clause *needs* it, so an equality that is never denied costs no case split. A true
+//! literal that is needed has a true formula; for the truth of the others, see [`Model`].
 
 mod clauses;
 mod columns;

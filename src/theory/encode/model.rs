@@ -5,7 +5,7 @@
 
 use super::Encoder;
 use crate::number::Rational;
-use crate::term::{Node, Relation, TermId, TermMap, Terms, Value};
+use crate::term::{LinearForm, Node, Relation, TermId, TermMap, Terms, Value};
 
 #[derive(Debug, Default)]
 pub(crate) struct Model {
@@ -40,7 +40,7 @@ impl Model {
     }
 
     pub fn value(&self, encoder: &Encoder, terms: &Terms, term: TermId) -> Option<Rational> {
-        let add_up = |form: &crate::term::LinearForm| {
+        let add_up = |form: &LinearForm| {
             form.terms
                 .iter()
                 .try_fold(form.constant.clone(), |mut sum, (term, factor)| {

@@ -12,9 +12,6 @@ pub(super) struct Atom {
     /// By [`Side`]: the bound when false, and the bound when true.
     limits: [DeltaRational; 2],
     estimates: [f64; 2],
-    /// By [`Side`]: whether any clause relies on that bound. One that none relies on is not
-    /// asserted: the clauses hold whether or not the column meets it.
-    pub needed: [bool; 2],
 }
 
 impl Atom {
@@ -49,10 +46,6 @@ impl Atoms {
         self.by_var.get(var.index())?.as_deref()
     }
 
-    pub fn get_mut(&mut self, var: Var) -> Option<&mut Atom> {
-        self.by_var.get_mut(var.index())?.as_deref_mut()
-    }
-
     fn atom(&self, var: Var) -> &Atom {
         self.get(var).expect("ladders hold atoms")
     }
@@ -70,7 +63,6 @@ impl Atoms {
             column,
             limits,
             estimates,
-            needed: [false; 2],
         };
         self.by_var
             .resize_with(self.by_var.len().max(var.index() + 1), || None);

@@ -18,12 +18,14 @@ use atoms::{Atoms, side_of};
 use integer::Integers;
 pub(super) use integer::{Form, Refinement, Split};
 
+/// An estimate this near to an integer may stand for it.
+const ROUNDING_SLACK: f64 = 1e-6;
+
 /// The lengths of the trails when a decision level was opened.
 #[derive(Clone, Copy, Debug)]
 struct Level {
     bounds: usize,
     implied: usize,
-    late: usize,
 }
 
 pub(super) struct Linear {
@@ -36,10 +38,6 @@ pub(super) struct Linear {
     /// How much of the search's trail has been asserted.
     head: usize,
     levels: Vec<Level>,
-    /// Literals whose bounds came to be needed after they were assigned. They are asserted out of
-    /// turn, so a backjump may take the bound and leave the literal.
-    late: Vec<Lit>,
-    late_head: usize,
     propagator: Propagator,
     candidates: Vec<(Implied, DeltaRational)>,
     /// The source of each literal that was implied; the index is its token.
@@ -57,8 +55,7 @@ impl Linear {
             log,
             head: 0,
             levels: Vec::new(),
-            late: Vec::new(),
-            late_head: 0,
+
             propagator: Propagator::default(),
             candidates: Vec::new(),
             implied: Vec::new(),
@@ -120,16 +117,6 @@ impl Linear {
         (atom.column, side_of(literal), atom.limit(side_of(literal)))
     }
 
-    /// From now on, the bound of `literal` is enforced whenever the literal is true.
-    pub fn need(&mut self, solver: &sat::Solver, literal: Lit) {
-        if let Some(atom) = self.atoms.get_mut(literal.var())
-            && !std::mem::replace(&mut atom.needed[side_of(literal) as usize], true)
-            && solver.value(literal) == Some(true)
-        {
-            self.late.push(literal);
-        }
-    }
-
     /// Adds the clauses by which the new atoms of a column imply each other.
     pub fn link_atoms(&mut self, solver: &mut sat::Solver) {
         self.atoms.link(|clause| {
@@ -178,33 +165,14 @@ impl Linear {
         budget.count("simplex.pivots", self.simplex.take_pivots());
     }
 
-    fn assert(&mut self, literal: Lit) -> bool {
-        let side = side_of(literal);
-        self.atoms
-            .get(literal.var())
-            .filter(|atom| atom.needed[side as usize])
-            .is_none_or(|atom| {
-                self.simplex.assert_bound(
-                    atom.column,
-                    side,
-                    atom.limit(side),
-                    literal.index() as u32,
-                )
-            })
-    }
-
     fn assert_trail(&mut self, solver: &sat::Solver) -> bool {
-        while let Some(&literal) = self.late.get(self.late_head) {
-            if solver.value(literal) != Some(true) {
-                self.late.swap_remove(self.late_head);
-            } else if self.assert(literal) {
-                self.late_head += 1;
-            } else {
-                return false;
-            }
-        }
         while let Some(&literal) = solver.trail().get(self.head) {
-            if !self.assert(literal) {
+            let (side, tag) = (side_of(literal), literal.index() as u32);
+            if let Some(atom) = self.atoms.get(literal.var())
+                && !self
+                    .simplex
+                    .assert_bound(atom.column, side, atom.limit(side), tag)
+            {
                 return false;
             }
             self.head += 1;
@@ -225,31 +193,26 @@ impl Linear {
         solver.conflict(&self.causes);
     }
 
-    /// Assigns the atoms that follow from one definition and the new bounds.
+    /// Assigns the atoms that follow from the new bounds through one definition. That only pays
+    /// over the integers, where it rounds; over the reals the simplex sees all that it would.
     fn imply_atoms(&mut self, solver: &mut sat::Solver) -> u64 {
         let atoms = &self.atoms;
         let wanted = |column, side: Side, near: f64| {
-            let slack = if self.integral[Column::index(column)] {
-                0.999
-            } else {
-                1e-9 * near.abs()
-            };
-            let near = if side == Side::Upper {
-                near - slack
-            } else {
-                near + slack
+            let rounded = match side {
+                Side::Lower => (near - ROUNDING_SLACK).ceil(),
+                Side::Upper => (near + ROUNDING_SLACK).floor(),
             };
             let literal = atoms.strongest(column, side, |atom| {
-                side.exceeds(&near, &atom.estimate(side))
+                side.exceeds(&rounded, &atom.estimate(side))
             });
             literal.is_some_and(|literal| solver.value(literal) != Some(true))
         };
         let work = self
             .propagator
-            .run(&self.simplex, wanted, &mut self.candidates);
+            .run(&self.simplex, &self.integral, wanted, &mut self.candidates);
         for (implied, value) in self.candidates.drain(..) {
             let Implied { column, side, .. } = implied;
-            // The bound refutes the opposite literal, which also rounds it on an integer column.
+            // The bound refutes the opposite literal, which also rounds it.
             let consistent = |atom: &atoms::Atom| !side.exceeds(atom.limit(!side), &value);
             if let Some(literal) = atoms.strongest(column, side, consistent)
                 && solver.value(literal) != Some(true)
@@ -304,21 +267,16 @@ impl sat::Theory for Linear {
         self.levels.push(Level {
             bounds: self.simplex.mark(),
             implied: self.implied.len(),
-            late: self.late_head,
         });
     }
 
     fn backtrack(&mut self, level: u32, trail_len: usize) {
-        let Level {
-            bounds,
-            implied,
-            late,
-        } = self.levels[level as usize];
+        let Level { bounds, implied } = self.levels[level as usize];
         self.levels.truncate(level as usize);
         self.simplex.backtrack(bounds);
         self.propagator.backtrack(bounds);
         self.implied.truncate(implied);
-        self.late_head = late;
+
         self.head = self.head.min(trail_len);
     }
 

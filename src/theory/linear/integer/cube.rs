@@ -7,23 +7,25 @@ use super::lattice::Lattice;
 use super::{Relaxation, nearest};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
-use crate::simplex::exact::Side;
+use crate::simplex::exact::{Column, Side};
+
+/// Work for copying one column of the simplex and moving its bounds.
+const COLUMN_WORK: u64 = 40;
 
 impl Relaxation<'_> {
     /// Moves to an integer solution if rounding, or the test, finds one.
     pub(super) fn cube_test(&mut self, lattice: &Lattice, budget: &Budget) -> Result<(), Stop> {
-        if self.round_parameters(lattice) {
+        if self.simplex.try_assign(self.rounded(lattice)) {
             return Ok(());
         }
-        let mark = self.simplex.mark();
-        let fits = if self.shrink(lattice) {
-            self.simplex.check(budget)
-        } else {
-            Ok(false)
+        budget.spend(COLUMN_WORK * self.integral.len() as u64)?;
+        // The test works on a copy: the basis at which it fails is often far denser than this one.
+        let mut inner = Relaxation {
+            simplex: &mut self.simplex.clone(),
+            integral: self.integral,
         };
-        self.simplex.abandon(mark);
-        if fits? {
-            self.round_parameters(lattice);
+        if inner.shrink(lattice) && inner.simplex.check(budget)? {
+            self.simplex.try_assign(inner.rounded(lattice));
         }
         Ok(())
     }
@@ -32,10 +34,8 @@ impl Relaxation<'_> {
     fn shrink(&mut self, lattice: &Lattice) -> bool {
         lattice.constraints().iter().all(|&column| {
             let motion = lattice.motion(self, column).into_iter();
-            let reach: Rational = motion
-                .filter(|term| lattice.parameters[term.0].integral)
-                .map(|term| term.1.abs())
-                .sum();
+            let rounded = motion.filter(|term| lattice.parameters[term.0].integral);
+            let reach: Rational = rounded.map(|term| term.1.abs()).sum();
             let mut margin = DeltaRational::from(reach * Rational::new(1, 2));
             if self.is_integral(column) {
                 // An integer that overshoots its bound by less than one does not overshoot it.
@@ -56,30 +56,23 @@ impl Relaxation<'_> {
         })
     }
 
-    /// Moves to the point of the lattice with the nearest parameters, if that is feasible.
-    fn round_parameters(&mut self, lattice: &Lattice) -> bool {
-        let steps: Vec<DeltaRational> = lattice
-            .parameters
-            .iter()
-            .map(|parameter| {
-                if !parameter.free || !parameter.integral {
-                    return DeltaRational::ZERO;
-                }
+    /// The point of the lattice whose parameters are nearest to the present ones.
+    fn rounded(&self, lattice: &Lattice) -> Vec<(Column, DeltaRational)> {
+        let mut steps = vec![DeltaRational::ZERO; lattice.parameters.len()];
+        for (step, parameter) in steps.iter_mut().zip(&lattice.parameters) {
+            if parameter.free && parameter.integral {
                 let value = self.evaluate(&parameter.coordinate);
-                &DeltaRational::from(nearest(&value)) - &value
-            })
-            .collect();
-        let point: Vec<_> = lattice
-            .motions
-            .iter()
-            .map(|(variable, motion)| {
-                let mut value = self.simplex.value(*variable);
-                motion
-                    .iter()
-                    .for_each(|(index, factor)| value.add_product(factor, &steps[*index]));
-                (*variable, value)
-            })
-            .collect();
-        self.simplex.try_assign(point)
+                *step = &DeltaRational::from(nearest(&value)) - &value;
+            }
+        }
+        let mut point = Vec::new();
+        for (variable, motion) in &lattice.motions {
+            let mut value = self.simplex.value(*variable);
+            motion
+                .iter()
+                .for_each(|(index, factor)| value.add_product(factor, &steps[*index]));
+            point.push((*variable, value));
+        }
+        point
     }
 }

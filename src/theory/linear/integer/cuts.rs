@@ -34,12 +34,12 @@ impl Relaxation<'_> {
         let row = self.simplex.row(basic).clone();
         let is_fixed = |position: &usize| self.simplex.bounds().is_fixed(row.column(*position));
         let (fixed, moving): (Vec<usize>, Vec<usize>) = (0..row.len()).partition(is_fixed);
+        let whole = fixed
+            .iter()
+            .all(|&position| self.is_integral(row.column(position)));
         let mut divisor = Rational::ZERO;
         for &position in &moving {
             divisor = divisor.gcd(&row.coefficient(position));
-            let whole = fixed
-                .iter()
-                .all(|&position| self.is_integral(row.column(position)));
             if !self.is_integral(row.column(position)) || (whole && divisor.is_one()) {
                 return None;
             }

@@ -8,18 +8,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lll::Basis;
 use super::{Form, Relaxation, collect, scaled};
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
 use crate::simplex::exact::Column;
 
-/// Reduction is cubic or worse in the number of parameters.
-const LARGEST_REDUCED: usize = 160;
-/// Each pass of the reduction starts from exact numbers, and gains what a double can resolve.
-const PASSES: usize = 4;
 /// Work for one term of a form that is built.
-const TERM_WORK: u64 = 6;
+pub(super) const TERM_WORK: u64 = 6;
 
 pub(super) struct Parameter {
     pub integral: bool,
@@ -232,106 +227,13 @@ impl Lattice {
         Ok(None)
     }
 
-    fn in_variables(&self, form: impl Iterator<Item = (usize, Rational)>) -> Form {
+    /// A combination of parameters as a combination of variables.
+    pub fn in_variables(&self, form: impl Iterator<Item = (usize, Rational)>) -> Form {
         let mut terms = Vec::new();
         form.for_each(|(index, factor)| {
             terms.extend(scaled(&self.parameters[index].coordinate, &factor))
         });
         collect(terms)
-    }
-
-    /// Changes to parameters whose unit steps are short and nearly orthogonal, when each inequality
-    /// is measured against its width. The polyhedron is then thin across the last of them (Lenstra
-    /// 1983). Returns their coordinates, last first, unless there are too many.
-    pub fn reduce(
-        &mut self,
-        relaxation: &Relaxation,
-        widths: &[f64],
-        budget: &Budget,
-    ) -> Result<Option<Vec<Form>>, Stop> {
-        let free = (0..self.parameters.len()).filter(|&index| self.parameters[index].free);
-        let (integers, reals): (Vec<_>, Vec<_>) =
-            free.partition(|&index| self.parameters[index].integral);
-        if integers.len() + reals.len() > LARGEST_REDUCED {
-            return Ok(None);
-        }
-        let places: FxHashMap<_, _> = reals
-            .iter()
-            .chain(&integers)
-            .enumerate()
-            .map(|(place, &index)| (index, place))
-            .collect();
-        // The variables themselves weigh next to nothing, but keep the vectors independent.
-        let widest = widths
-            .iter()
-            .fold(1.0_f64, |widest, &width| widest.max(width));
-        let variables = self.motions.iter().map(|motion| (motion.0, widest));
-        let measures: Vec<_> = self
-            .inequalities
-            .iter()
-            .copied()
-            .zip(widths.iter().copied())
-            .chain(variables)
-            .collect();
-        for _ in 0..PASSES {
-            let mut vectors = vec![vec![0.0; measures.len()]; places.len()];
-            for (row, &(column, width)) in measures.iter().enumerate() {
-                for (index, factor) in self.motion(relaxation, column) {
-                    vectors[places[&index]][row] = factor.to_f64() / width;
-                }
-            }
-            let mut basis = Basis::new(vectors, reals.len(), budget)?;
-            basis.reduce(budget)?;
-            budget.spend(TERM_WORK * (measures.len() * places.len()) as u64)?;
-            self.transform(&integers, &basis);
-            if basis.is_reliable() {
-                break;
-            }
-        }
-        Ok(Some(
-            integers
-                .iter()
-                .rev()
-                .map(|&index| self.parameters[index].coordinate.clone())
-                .collect(),
-        ))
-    }
-
-    /// Applies the change of basis to the parameters `integers`, which are in increasing order.
-    fn transform(&mut self, integers: &[usize], basis: &Basis) {
-        fn sparse(
-            keys: &[usize],
-            entries: impl Iterator<Item = i64>,
-        ) -> impl Iterator<Item = (usize, Rational)> {
-            keys.iter()
-                .zip(entries)
-                .filter(|(_, entry)| *entry != 0)
-                .map(|(&key, entry)| (key, entry.into()))
-        }
-        let coordinates: Vec<Form> = basis
-            .inverse
-            .iter()
-            .map(|row| self.in_variables(sparse(integers, row.iter().copied())))
-            .collect();
-        for (&index, coordinate) in integers.iter().zip(coordinates) {
-            self.parameters[index].coordinate = coordinate;
-        }
-        for (_, motion) in &mut self.motions {
-            let mut terms = Vec::new();
-            for (index, factor) in motion.drain(..) {
-                match integers.binary_search(&index) {
-                    Ok(old) => {
-                        let shares = sparse(
-                            integers,
-                            basis.combinations.iter().map(|vector| vector[old]),
-                        );
-                        terms.extend(shares.map(|(index, share)| (index, share * &factor)));
-                    }
-                    Err(_) => terms.push((index, factor)),
-                }
-            }
-            *motion = collect(terms);
-        }
     }
 }
 

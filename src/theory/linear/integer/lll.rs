@@ -40,11 +40,7 @@ impl Basis {
                 triangle[place][place] = height;
             }
             for (later, vector) in vectors.iter_mut().enumerate().skip(index + 1) {
-                let share = dot(&unit, vector);
-                vector
-                    .iter_mut()
-                    .zip(&unit)
-                    .for_each(|(entry, unit)| *entry -= share * unit);
+                let share = take_component(vector, &unit);
                 if let Some(place) = place {
                     triangle[later - continuous][place] = share;
                 }
@@ -128,6 +124,16 @@ impl Basis {
     }
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+/// Removes from `vector` its component along `unit`, and returns the size of that.
+pub(super) fn take_component(vector: &mut [f64], unit: &[f64]) -> f64 {
+    let share = dot(unit, vector);
+    vector
+        .iter_mut()
+        .zip(unit)
+        .for_each(|(entry, unit)| *entry -= share * unit);
+    share
+}
+
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

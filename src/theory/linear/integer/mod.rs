@@ -9,11 +9,12 @@ mod cuts;
 mod lattice;
 mod lll;
 mod patch;
+mod reduce;
 mod widths;
 
 use crate::budget::{Budget, Stop};
 use crate::number::{DeltaRational, Rational};
-use crate::simplex::exact::{Column, Simplex};
+use crate::simplex::exact::{Column, Side, Simplex};
 use lattice::Lattice;
 
 /// A linear combination, sorted by key and without zero coefficients.
@@ -41,22 +42,40 @@ pub(crate) enum Refinement {
 }
 
 /// Rounds of plain branching before the lattice is first reduced.
-const PLAIN_ROUNDS: u64 = 20;
+const PLAIN_ROUNDS: u64 = 5;
 /// Cuts are tried once in this many rounds.
 const CUT_PERIOD: u64 = 4;
 /// The work that a technique may always use; as the search goes on, it may use a share of that.
 const GRANT: u64 = 2_000_000;
 
+/// Work for each column in one round.
+const SCAN_WORK: u64 = 1;
+/// The n-th run of each technique is followed by about n times this many rounds without it. New
+/// directions make new slacks, and the clauses learned about the old ones lose their use.
+const EQUALITY_PAUSE: f64 = 0.125;
+const CUBE_PAUSE: f64 = 4.0;
+const REDUCTION_PAUSE: f64 = 20.0;
+
 /// Keeps a costly technique to a share of all the work.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Allowance {
     used: u64,
     /// The first round in which it may run again.
     next_round: u64,
-    runs: u64,
+    runs: u32,
+    pause: f64,
 }
 
 impl Allowance {
+    fn new(first_round: u64, pause: f64) -> Allowance {
+        Allowance {
+            used: 0,
+            next_round: first_round,
+            runs: 0,
+            pause,
+        }
+    }
+
     /// Runs `technique` if it is due. A run cut short by the caller's slice of work would be lost,
     /// so it has a cap of its own and is charged afterwards.
     fn run<T>(
@@ -74,6 +93,7 @@ impl Allowance {
         let result = technique(&own);
         self.used += own.spent();
         self.runs += 1;
+        self.next_round = round + 1 + (self.pause * f64::from(self.runs)) as u64;
         match result {
             Err(Stop::Work) => Ok(None),
             result => result,
@@ -102,12 +122,9 @@ impl Integers {
         Integers {
             round: 0,
             random: fastrand::Rng::with_seed(seed),
-            equalities: Allowance::default(),
-            cube: Allowance::default(),
-            reduction: Allowance {
-                next_round: PLAIN_ROUNDS,
-                ..Allowance::default()
-            },
+            equalities: Allowance::new(0, EQUALITY_PAUSE),
+            cube: Allowance::new(0, CUBE_PAUSE),
+            reduction: Allowance::new(PLAIN_ROUNDS, REDUCTION_PAUSE),
             directions: Vec::new(),
         }
     }
@@ -124,6 +141,9 @@ impl Integers {
         if relaxation.is_solved() {
             return Ok(Vec::new());
         }
+        budget
+            .uncapped()
+            .spend(SCAN_WORK * relaxation.integral.len() as u64)?;
         relaxation.settle(budget)?;
         if let Some(conflict) = relaxation.gcd_test() {
             budget.count("integers.gcd_conflicts", 1);
@@ -147,8 +167,9 @@ impl Integers {
                 return Ok(cuts);
             }
         }
-        budget.count("integers.branches", 1);
-        Ok(self.branch(&relaxation).into_iter().collect())
+        let branch = self.branch(&relaxation);
+        budget.count("integers.branches", branch.is_some().into());
+        Ok(branch.into_iter().collect())
     }
 
     /// Solves the equalities, tries to round, and renews the thin directions: each when it is due.
@@ -164,34 +185,26 @@ impl Integers {
         })?;
         let mut lattice = match solved {
             Some(Ok(lattice)) => lattice,
-            Some(Err(obstacle)) => return Ok(relaxation.split_on(&obstacle)),
+            Some(Err(obstacle)) => {
+                // While the equalities give splits, they are not paused.
+                (self.equalities.next_round, self.equalities.runs) = (round, 0);
+                return Ok(relaxation.split_on(&obstacle));
+            }
             None => return Ok(None),
         };
-
-        self.equalities.next_round = round + 1 + self.equalities.runs / 8;
-        let reduce = |budget: &Budget| {
-            let widths = relaxation.widths(lattice.constraints(), budget)?;
-            lattice.reduce(relaxation, &widths, budget)
-        };
-        let runs = self.reduction.runs;
+        let reduce = |budget: &Budget| lattice.reduce(relaxation, budget);
         if let Some(directions) = self.reduction.run(round, clock, budget, reduce)? {
             budget.count("integers.reductions", 1);
             self.directions = directions;
             self.cube.next_round = round;
         }
-        if self.reduction.runs > runs {
-            self.reduction.next_round = round + PLAIN_ROUNDS * self.reduction.runs;
-        }
-        let runs = self.cube.runs;
-        self.cube.run(round, clock, budget, |budget| {
-            relaxation.cube_test(&lattice, budget).map(Some)
-        })?;
-        if self.cube.runs > runs {
-            self.cube.next_round = round + 4 * self.cube.runs;
-        }
+        let cube = |budget: &Budget| relaxation.cube_test(&lattice, budget).map(Some);
+        self.cube.run(round, clock, budget, cube)?;
         Ok(None)
     }
 
+    /// Splits on the thinnest direction with a fractional value, or else on a fractional variable
+    /// of least range.
     fn branch(&mut self, relaxation: &Relaxation) -> Option<Refinement> {
         let candidates: Vec<Column> = relaxation.fractional().collect();
         if candidates.is_empty() {
@@ -201,12 +214,8 @@ impl Integers {
             .iter()
             .find_map(|form| relaxation.split_on(form))
             .or_else(|| {
-                let range = |&variable: &Column| {
-                    (
-                        relaxation.range(variable).min(1e9) as u64,
-                        self.random.u32(..),
-                    )
-                };
+                let range =
+                    |&variable: &Column| (relaxation.range(variable) as u64, self.random.u32(..));
                 let variable = candidates.into_iter().min_by_key(range)?;
                 relaxation.split_on(&[(variable, Rational::ONE)])
             })
@@ -237,7 +246,6 @@ impl Relaxation<'_> {
 
     /// Roughly the distance between the bounds of a column.
     fn range(&self, column: Column) -> f64 {
-        use crate::simplex::exact::Side;
         let bounds = self.simplex.bounds();
         bounds.estimate(column, Side::Upper) - bounds.estimate(column, Side::Lower)
     }
