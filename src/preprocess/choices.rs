@@ -1,5 +1,6 @@
 //! What is known of numeric if-then-else terms: their values, and which of them form a switch.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Ranges;
@@ -10,6 +11,8 @@ use crate::term::{LinearForm, Node, Sort, TermId, TermMap, Terms};
 const MOST_VALUES: usize = 2048;
 /// How deep in the branch of a case its selector is replaced by its key.
 const CASE_DEPTH: u32 = 4;
+/// Longer sums are not searched for common terms.
+const LONGEST_FACTORED: usize = 8;
 
 /// The values that a term can take, in increasing order.
 pub(super) type Values = Rc<[Rational]>;
@@ -153,8 +156,7 @@ impl Choices {
         let switch = self.switches.entry(head).or_insert_with(|| {
             let first = &known[&head].0;
             let selector = first.case.as_ref().map(|case| case.0);
-            let mut keys: std::collections::BTreeSet<_> =
-                first.case.iter().map(|case| case.1.clone()).collect();
+            let mut keys: BTreeSet<_> = first.case.iter().map(|case| case.1.clone()).collect();
             let (mut cases, mut default) = (vec![(first.condition, first.then)], first.otherwise);
             while let Some((next, _)) = known.get(&default)
                 && next.case.as_ref().is_some_and(|(other, key)| {
@@ -231,6 +233,3 @@ pub(super) fn factor(
     });
     Some((terms.sum(LinearForm::new(common, offset)), step, branches))
 }
-
-/// Longer sums are not searched for common terms.
-const LONGEST_FACTORED: usize = 8;

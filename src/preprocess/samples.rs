@@ -74,6 +74,23 @@ impl Sampler {
         }
     }
 
+    /// A step of a state machine: cases on the value of `state`, with keys that may repeat.
+    pub fn next_state(&mut self, state: TermId) -> TermId {
+        let mut next = if self.random.bool() {
+            state
+        } else {
+            self.terms.number(0)
+        };
+        for _ in 0..4 {
+            let [key, first, second] = [(); 3].map(|()| self.terms.number(self.random.i64(0..5)));
+            let (case, guard) = (self.terms.equal(state, key), self.formula(0));
+            let second = if self.random.bool() { state } else { second };
+            let target = self.terms.ite(guard, first, second);
+            next = self.terms.ite(case, target, next);
+        }
+        next
+    }
+
     pub fn formula(&mut self, depth: u32) -> TermId {
         use Relation::{Eq, Ge, Gt, Le, Lt, Ne};
         let formula = match self.random.u32(..if depth == 0 { 5 } else { 11 }) {

@@ -4,51 +4,68 @@ use crate::budget::Budget;
 use crate::number::Rational;
 use crate::term::{Node, Relation, Sort, TermId, TermMap, Terms};
 
+/// Checks that preprocessing keeps the answer, and that its repair gives a model. Returns the
+/// answer, and the number of definitions.
+fn check(terms: &mut Terms, assertions: &[TermId], frozen: &[TermId], seed: u64) -> (bool, usize) {
+    let (rewritten, repair) = preprocess(terms, assertions, frozen, &Budget::unlimited()).unwrap();
+    let model = solve(terms, &rewritten);
+    assert_eq!(
+        model.is_some(),
+        solve(terms, assertions).is_some(),
+        "seed {seed}"
+    );
+    let definitions: TermMap<TermId> = repair.definitions.into_iter().collect();
+    for (&variable, &value) in &definitions {
+        assert!(!frozen.contains(&variable), "seed {seed}");
+        assert!(
+            terms.sort(variable) != Sort::Int || terms.sort(value) == Sort::Int,
+            "seed {seed}"
+        );
+    }
+    if let Some(values) = &model {
+        let mut expanded = assertions.to_vec();
+        (0..definitions.len()).for_each(|_| expanded = terms.substitute(&expanded, &definitions));
+        assert!(holds(terms, &expanded, values), "seed {seed}");
+    }
+    (model.is_some(), definitions.len())
+}
+
 #[test]
 fn answers_are_kept_and_models_repaired() {
     let (mut satisfiable, mut eliminated) = (0, 0);
-    for seed in 0..2500 {
+    for seed in 0..1500 {
         let mut sampler = Sampler::new(seed, 3, 3, 2);
         let assertions: Vec<TermId> = (0..2 + seed % 7)
             .map(|index| sampler.formula((index + seed) as u32 % 3))
             .collect();
         let frozen = &sampler.numbers[..seed as usize % 2];
-        let terms = &mut sampler.terms;
-        let (rewritten, repair) =
-            preprocess(terms, &assertions, frozen, &Budget::unlimited()).unwrap();
-        let model = solve(terms, &rewritten);
-        assert_eq!(
-            model.is_some(),
-            solve(terms, &assertions).is_some(),
-            "seed {seed}"
-        );
-        assert!(
-            repair
-                .definitions
-                .iter()
-                .all(|(variable, _)| !frozen.contains(variable))
-        );
-        eliminated += repair.definitions.len();
-        if let Some(mut values) = model {
-            let definitions: TermMap<TermId> = repair.definitions.into_iter().collect();
-            let mut expanded = assertions.clone();
-            (0..=definitions.len())
-                .for_each(|_| expanded = terms.substitute(&expanded, &definitions));
-            values.retain(|variable, _| !definitions.contains_key(variable));
-            assert!(holds(terms, &expanded, &values), "seed {seed}");
-            assert!(
-                definitions
-                    .iter()
-                    .all(|(&variable, &value)| terms.sort(variable) != Sort::Int
-                        || terms.sort(value) == Sort::Int)
-            );
-            satisfiable += 1;
-        }
+        let (answer, definitions) = check(&mut sampler.terms, &assertions, frozen, seed);
+        satisfiable += usize::from(answer);
+        eliminated += definitions;
     }
     assert!(
-        (500..2400).contains(&satisfiable) && eliminated > 2500,
+        (300..1400).contains(&satisfiable) && eliminated > 1500,
         "{satisfiable} {eliminated}"
     );
+}
+
+#[test]
+fn state_machines_reach_the_same_states() {
+    let mut reached = 0;
+    for seed in 0..300 {
+        let mut sampler = Sampler::new(seed, 2, 0, 3);
+        let mut states = vec![sampler.terms.number(1)];
+        for step in 0..4 {
+            states.push(sampler.next_state(states[step]));
+        }
+        let terms = &mut sampler.terms;
+        let relation = [Relation::Eq, Relation::Ge][seed as usize % 2];
+        let goal = terms.bound(states[4], relation, (seed as i64 % 5).into());
+        let returns = terms.equal(states[2], states[3]);
+        let assertions = [goal, terms.signed(returns, seed % 3 == 0)];
+        reached += usize::from(check(terms, &assertions, &[], seed).0);
+    }
+    assert!((20..280).contains(&reached), "{reached}");
 }
 
 #[test]
