@@ -30,6 +30,26 @@ pub fn scale(target: &mut [Block], factor: f64) {
     }
 }
 
+/// Takes each number from `positive` or from `otherwise`, by the sign of the one in `signs`.
+#[inline(always)]
+pub fn select(target: &mut [Block], signs: &[Block], positive: &[Block], otherwise: &[Block]) {
+    for ((target, signs), (positive, otherwise)) in target
+        .iter_mut()
+        .zip(signs)
+        .zip(positive.iter().zip(otherwise))
+    {
+        let (signs, positive, otherwise) = (*signs, *positive, *otherwise);
+        *target = std::array::from_fn(|lane| {
+            if signs[lane] > 0.0 {
+                positive[lane]
+            } else {
+                otherwise[lane]
+            }
+        });
+        keep_blockwise();
+    }
+}
+
 /// The sum of `term` over the pairs of corresponding numbers.
 #[inline(always)]
 pub fn sum_pairs(left: &[Block], right: &[Block], term: impl Fn(f64, f64) -> f64) -> f64 {

@@ -6,6 +6,7 @@
 //!
 //! Variables are numbered with the columns first, and then one slack for each row.
 
+mod dense;
 mod elimination;
 mod factor;
 mod safe;
@@ -21,6 +22,7 @@ pub(crate) use safe::{Combination, Sum};
 pub(crate) use tableau::Snapshot;
 
 use crate::budget::{Budget, Stop};
+use dense::Dense;
 use tableau::Tableau;
 
 /// An index and its coefficient.
@@ -83,6 +85,8 @@ pub(crate) struct Simplex {
     objective: Vec<Entry>,
     /// The scaled copy that is pivoted. It is brought up to date by each solve.
     tableau: Tableau,
+    /// If present, it is pivoted instead.
+    dense: Option<Box<Dense>>,
     objective_changed: bool,
     values: Vec<f64>,
 }
@@ -96,7 +100,25 @@ impl Simplex {
             upper: vec![f64::INFINITY; columns],
             objective: Vec::new(),
             tableau: Tableau::new(columns),
+            dense: None,
             objective_changed: false,
+            values: vec![0.0; columns],
+        }
+    }
+
+    /// A small, dense, well-scaled program whose columns start in [-1, 1] and stay inside. It is
+    /// solved many times faster, but offers no access to its basis, and rows cannot be deleted.
+    pub(crate) fn boxed(columns: usize) -> Self {
+        let mut dense = Box::new(Dense::new(columns));
+        (0..columns).for_each(|column| dense.set_bounds(column, -1.0, 1.0));
+        Self {
+            rows: Vec::new(),
+            lower: vec![-1.0; columns],
+            upper: vec![1.0; columns],
+            objective: Vec::new(),
+            tableau: Tableau::new(0),
+            dense: Some(dense),
+            objective_changed: true,
             values: vec![0.0; columns],
         }
     }
@@ -105,7 +127,10 @@ impl Simplex {
     pub(crate) fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
         if (self.lower[column], self.upper[column]) != (lower, upper) {
             (self.lower[column], self.upper[column]) = (lower, upper);
-            self.tableau.set_bounds(column, lower, upper);
+            match &mut self.dense {
+                Some(dense) => dense.set_bounds(column, lower, upper),
+                None => self.tableau.set_bounds(column, lower, upper),
+            }
         }
     }
 
@@ -134,6 +159,17 @@ impl Simplex {
 
     /// Solves from the current basis. After a `Stop`, the next call continues.
     pub(crate) fn solve(&mut self, limits: Limits, budget: &Budget) -> Result<Status, Stop> {
+        if let Some(dense) = &mut self.dense {
+            self.rows[dense.height()..]
+                .iter()
+                .for_each(|row| dense.add_row(row));
+            if std::mem::take(&mut self.objective_changed) {
+                dense.set_objective(&self.objective);
+            }
+            let status = dense.solve(limits, budget)?;
+            dense.read_values(&mut self.values);
+            return Ok(status);
+        }
         self.synchronize();
         let status = self.tableau.solve(limits, budget)?;
         self.tableau.read_values(&mut self.values);
@@ -170,13 +206,19 @@ impl Simplex {
 
     /// A multiplier for each row of the last solve: positive where the lower side binds.
     pub(crate) fn duals(&self) -> Vec<f64> {
-        self.tableau.duals()
+        match &self.dense {
+            Some(dense) => dense.duals(),
+            None => self.tableau.duals(),
+        }
     }
 
     /// After [`Status::Infeasible`], the multipliers of the rows that contradict the box, signed
     /// like [`Self::duals`].
     pub(crate) fn farkas_ray(&self) -> Vec<f64> {
-        self.tableau.farkas_ray()
+        match &self.dense {
+            Some(dense) => dense.farkas_ray(),
+            None => self.tableau.farkas_ray(),
+        }
     }
 
     /// A proved lower bound on the objective, from the last solve's duals, whatever its status.
