@@ -5,7 +5,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::curve::{Curve, Surface};
+use super::curve::Curve;
+use super::surface::Surface;
 use super::tape::{Op, Slot, Summand, Tape};
 use crate::interval::{Function, Interval};
 use crate::number::Rational;

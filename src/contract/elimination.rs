@@ -138,7 +138,7 @@ impl Elimination {
         for target in (0..self.lines.len()).filter(|&target| target != pivot) {
             let factor = -self.row(target).as_flattened()[column] * inverse;
             let size = self.lines[target].size + factor.abs() * source.size;
-            if factor == 0.0 || !(size < 1e300) {
+            if factor == 0.0 || !(0.0..1e300).contains(&size) {
                 continue;
             }
             let span = |line: usize| line * self.stride..(line + 1) * self.stride;

@@ -2,7 +2,7 @@
 //!
 //! A [`System`] is a conjunction compiled into a tape of operations. A [`Store`] holds one box, with a range
 //! for every node of the tape. A [`Contractor`] narrows a store, and notes in it which conditions
-//! it relied on, so that a refutation can name its causes. After the first box, none allocates.
+//! it relied on, so that a refutation can name its causes. Each reuses its buffers.
 //!
 //! Points at which a subterm is undefined are not solutions.
 
@@ -16,12 +16,16 @@ mod jacobian;
 mod matrix;
 mod monotonicity;
 mod newton;
+pub mod probe;
 mod propagation;
 mod queue;
 mod shaving;
 mod store;
+mod surface;
 mod system;
 mod tape;
+#[cfg(test)]
+pub mod tests;
 
 pub use adaptive::Adaptive;
 pub use affine::{AffineForms, Row};

@@ -61,10 +61,7 @@ impl Newton {
 
     /// The subsystem of all equations in all real variables.
     pub fn for_all_equations(system: &System) -> Option<Self> {
-        let equations = system
-            .conditions()
-            .filter(|&c| system.is_equation(c))
-            .collect();
+        let equations = system.equations().collect();
         let reals = (0..system.dimension())
             .filter(|&v| !system.integral[v])
             .collect();

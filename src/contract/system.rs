@@ -204,6 +204,11 @@ impl System {
         0..self.bounds.len()
     }
 
+    pub fn equations(&self) -> impl Iterator<Item = usize> {
+        self.constraints()
+            .filter(|&condition| self.is_equation(condition))
+    }
+
     /// Whether the condition compares a variable itself with its bound.
     pub fn is_bound(&self, condition: usize) -> bool {
         self.roots[condition].index() < self.dimension()

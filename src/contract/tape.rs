@@ -2,7 +2,8 @@
 //!
 //! The first nodes are the variables. A subexpression occurs once, however often it is used.
 
-use super::curve::{Curve, Surface};
+use super::curve::Curve;
+use super::surface::Surface;
 use crate::interval::Interval;
 
 /// The position of a node on the tape.

@@ -5,7 +5,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::existence::Prover;
+use super::existence::{COARSE_TOLERANCES, Prover};
 use super::explorer::{Explorer, Purpose};
 use super::search::{Cell, Fate, Goal, Search, lock};
 use super::{Settings, conflict};
@@ -14,8 +14,6 @@ use crate::contract::{Propagation, Store, System};
 use crate::number::Rational;
 use crate::term::{Conjunction, Terms, Verdict};
 
-/// How far a variable may move to become a simple fraction, in the order tried.
-pub const TOLERANCES: [f64; 6] = [0.5, 1e-2, 1e-4, 2e-6, 1e-10, 0.0];
 /// Looking for solutions gets one part in so many of the work: at first, and in a long search.
 const EARLY_PROBING: u64 = 3;
 const LATE_PROBING: u64 = 12;
@@ -122,7 +120,7 @@ impl Prune {
 
 impl Decision<'_> {
     /// Descends from the explorer's point, and tries to prove where it ends.
-    fn seek(&self, explorer: &mut Explorer, budget: &Budget) -> Option<Verdict> {
+    fn seek(&self, explorer: &mut Explorer, last_chance: bool, budget: &Budget) -> Option<Verdict> {
         let promising = explorer.descend();
         let violation = explorer.descent.largest_violation(&explorer.system);
         let delta = self.delta.filter(|delta| violation < delta.to_f64());
@@ -132,8 +130,11 @@ impl Decision<'_> {
         explorer.probe(budget, |explorer| {
             let mut terms = lock(&self.terms);
             let mut prover = Prover::new(&mut terms, self.conjunction, &explorer.system, budget);
+            if last_chance {
+                prover = prover.thorough();
+            }
             match promising
-                .then(|| prover.prove(&explorer.point, &TOLERANCES))
+                .then(|| prover.prove(&explorer.point, &COARSE_TOLERANCES))
                 .flatten()
             {
                 Some(solution) => Some(Verdict::Model(solution.point)),
@@ -146,6 +147,7 @@ impl Decision<'_> {
     fn settle(&self, explorer: &mut Explorer, cell: &Cell, budget: &Budget) -> Option<Verdict> {
         let mut terms = lock(&self.terms);
         let refuted = Prover::new(&mut terms, self.conjunction, &explorer.system, budget)
+            .thorough()
             .refute(&cell.domains);
         drop(terms);
         if let Some(condition) = refuted {
@@ -153,7 +155,7 @@ impl Decision<'_> {
             return None;
         }
         explorer.place_point(&cell.domains, false);
-        self.seek(explorer, budget).or_else(|| {
+        self.seek(explorer, true, budget).or_else(|| {
             let mut findings = lock(self.findings);
             findings.undecided += 1;
             (findings.undecided > MAX_UNDECIDED).then_some(Verdict::Undecided)
@@ -193,7 +195,7 @@ impl Goal for Decision<'_> {
         if share * explorer.probing_work <= explorer.work {
             let scatter = cell.depth > 0 && explorer.random.bool();
             explorer.place_point(&cell.domains, scatter);
-            if let Some(verdict) = self.seek(explorer, budget) {
+            if let Some(verdict) = self.seek(explorer, false, budget) {
                 return self.conclude(verdict);
             }
         }

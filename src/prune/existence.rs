@@ -7,54 +7,28 @@
 
 use std::cmp::Ordering;
 
-use super::descent::guess;
-use super::sign_change::{self, TIGHT};
+use super::draft::{Draft, Pins, blurred, point_of};
+use super::sign_change::{self, is_tight};
 use super::simple::{Fraction, exact};
-use crate::budget::Budget;
-use crate::contract::{Jacobian, Matrix, Newton, Store, System};
+use super::subsystem::square_subsystem;
+use crate::budget::{Budget, Stop};
+use crate::contract::{Newton, Store, System};
 use crate::interval::Interval;
 use crate::number::Rational;
-use crate::term::{Conjunction, Model, Point, Relation, TermId, Terms, Undefined, Value};
+use crate::term::{Conjunction, Model, Point, Relation, TermId, Terms, Undefined};
 
-/// The most work for one exact evaluation.
-const EXACT_WORK: u64 = 3_000_000;
-/// The relative distance at which a variable is on its bound, or an inequality is just met.
-const TOUCHING: f64 = 1e-8;
-/// A variable this close to a fraction with a small denominator is suspected of being equal to it.
-/// A descent into a double root gets no closer.
-const SUSPICIOUS: f64 = 2e-6;
-const SMALL_DENOMINATOR: f64 = 24.0;
-/// An equation of which elimination leaves less than this share is taken to be redundant.
-const RANK_TOLERANCE: f64 = 1e-9;
-/// The most entries in the dense Jacobian from which a subsystem is chosen.
-const MAX_ENTRIES: usize = 8_000_000;
+/// How far a variable may move to become a simple fraction: if any solution will do, and if it
+/// must stay where it is.
+pub const COARSE_TOLERANCES: [f64; 6] = [0.5, 1e-2, 1e-4, 2e-6, 1e-10, 0.0];
+pub const FINE_TOLERANCES: [f64; 3] = [1e-9, 1e-13, 0.0];
+/// The work for one exact evaluation: of a guess, which is one of many, and as a last resort.
+const QUICK_WORK: u64 = 100_000;
+const THOROUGH_WORK: u64 = 3_000_000;
 
 /// A proved solution, and a box around it.
 pub struct Solution {
     pub point: Point,
     pub domains: Vec<Interval>,
-}
-
-/// Which variables get exact values before a subsystem is chosen.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Pins {
-    Forced,
-    OnBounds,
-    Suspicious,
-}
-
-/// A guess on its way to a proof: the exact values settled so far, and a box around all.
-#[derive(Clone, PartialEq)]
-struct Draft {
-    values: Vec<Option<Rational>>,
-    domains: Vec<Interval>,
-}
-
-impl Draft {
-    fn pin(&mut self, variable: usize, value: Rational) {
-        self.domains[variable] = Interval::around(&value);
-        self.values[variable] = Some(value);
-    }
 }
 
 pub struct Prover<'a> {
@@ -63,6 +37,7 @@ pub struct Prover<'a> {
     system: &'a System,
     budget: &'a Budget,
     store: Store,
+    exact_work: u64,
 }
 
 impl Drop for Prover<'_> {
@@ -72,70 +47,6 @@ impl Drop for Prover<'_> {
     }
 }
 
-/// The point whose unknowns lie in the ranges.
-pub fn point_of(unknowns: &[TermId], domains: &[Interval]) -> Point {
-    let value = |range: &Interval| match range.is_point() {
-        true => Value::Rational(exact(range.lo)),
-        false => Value::Enclosure {
-            lower: exact(range.lo),
-            upper: exact(range.hi),
-        },
-    };
-    Point {
-        values: unknowns
-            .iter()
-            .copied()
-            .zip(domains.iter().map(value))
-            .collect(),
-        ..Point::default()
-    }
-}
-
-/// Pairs equations with free variables so that their Jacobian at the store's point is regular, by
-/// elimination with the largest pivot of each row. Redundant equations are left out.
-pub fn square_subsystem(
-    system: &System,
-    store: &mut Store,
-    equations: &[usize],
-    is_free: impl Fn(usize) -> bool,
-) -> Vec<(usize, usize)> {
-    let (mut jacobian, mut matrix, mut pairs) =
-        (Jacobian::new(system), Matrix::default(), Vec::new());
-    if equations.len() * system.dimension() > MAX_ENTRIES {
-        return pairs;
-    }
-    jacobian.compute(system, store, equations.iter().copied());
-    matrix.reset(equations.len(), system.dimension());
-    for (row, &equation) in equations.iter().enumerate() {
-        let entries = jacobian.row(system, equation).filter(|&(v, _)| is_free(v));
-        let entries = entries.map(|(v, slope)| {
-            (
-                v,
-                guess(slope) * store.domains()[v].magnitude().clamp(1.0, 1e60),
-            )
-        });
-        let largest = entries
-            .clone()
-            .fold(f64::MIN_POSITIVE, |largest, (_, entry)| {
-                entry.abs().max(largest)
-            });
-        entries.for_each(|(variable, entry)| matrix[(row, variable)] = entry / largest);
-    }
-    for (row, &equation) in equations.iter().enumerate() {
-        let sizes = matrix.row(row).iter().map(|entry| entry.abs()).enumerate();
-        let (variable, size) = sizes.fold(
-            (0, 0.0),
-            |best, next| if next.1 > best.1 { next } else { best },
-        );
-        if size > RANK_TOLERANCE {
-            matrix.eliminate(row, variable, row + 1..equations.len());
-            pairs.push((equation, variable));
-        }
-    }
-    store.work += matrix.take_work();
-    pairs
-}
-
 impl<'a> Prover<'a> {
     pub fn new(
         terms: &'a mut Terms,
@@ -143,92 +54,75 @@ impl<'a> Prover<'a> {
         system: &'a System,
         budget: &'a Budget,
     ) -> Self {
+        let exact_work = QUICK_WORK + 500 * system.size();
         Prover {
             terms,
             conjunction,
             system,
             budget,
             store: Store::new(system),
+            exact_work,
         }
+    }
+
+    /// A prover that goes to much higher precision before it gives up.
+    pub fn thorough(mut self) -> Self {
+        self.exact_work += THOROUGH_WORK;
+        self
     }
 
     /// Proves a solution near the guess. The `tolerances`, in falling order, are the relative
     /// distances by which variables may move to become simple.
     pub fn prove(&mut self, guess: &[f64], tolerances: &[f64]) -> Option<Solution> {
-        let mut tried = Vec::new();
-        let blank = self.pinned(guess, Pins::Forced);
-        let on_bounds = self.pinned(guess, Pins::OnBounds);
+        let system = self.system;
+        let draft = |pins| Draft::of_guess(system, guess, pins);
+        let (on_bounds, blank, mut tried) =
+            (draft(Pins::OnBounds), draft(Pins::Forced), Vec::new());
         for &tolerance in tolerances {
-            for draft in [&on_bounds, &blank] {
-                if let Some(solution) = self.try_fractions(draft, tolerance, &mut tried) {
-                    return Some(solution);
-                }
-            }
-        }
-        let suspicious = self.pinned(guess, Pins::Suspicious);
-        let mut drafts = vec![on_bounds, suspicious, blank];
-        drafts.dedup();
-        let mut equations: Vec<usize> = self
-            .system
-            .constraints()
-            .filter(|&c| self.system.is_equation(c))
-            .collect();
-        equations.sort_by_key(|&condition| !self.system.is_linear(condition));
-        let touching = self.touching_inequalities(guess);
-        for extra in [&[][..], &touching]
-            .into_iter()
-            .take(if touching.is_empty() { 1 } else { 2 })
-        {
-            equations.extend(extra);
-            if let Some(solution) = drafts
-                .iter()
-                .find_map(|draft| self.try_subsystem(draft, &equations, tolerances))
-            {
+            let attempt = |draft| self.try_fractions(draft, tolerance, &mut tried);
+            if let Some(solution) = [&on_bounds, &blank].into_iter().find_map(attempt) {
                 return Some(solution);
             }
         }
-        None
-    }
-
-    /// The guess, with exact values for the integers and for the variables that `pins` names.
-    fn pinned(&self, guess: &[f64], pins: Pins) -> Draft {
-        let (system, domains) = (
-            self.system,
-            guess.iter().map(|&x| Interval::point(x)).collect(),
-        );
-        let mut draft = Draft {
-            values: vec![None; guess.len()],
-            domains,
-        };
-        for (variable, &x) in guess.iter().enumerate() {
-            let is_met = |&&condition: &&usize| {
-                let limit = system.limits[condition];
-                let touches = (x - limit.target()).abs() <= TOUCHING * x.abs().max(1e-3);
-                let closed =
-                    matches!(limit.relation, Relation::Le | Relation::Ge) && pins >= Pins::OnBounds;
-                system.is_bound(condition)
-                    && system.objective != Some(condition)
-                    && (limit.relation == Relation::Eq || closed && touches)
-            };
-            if system.integral[variable] {
-                draft.pin(variable, exact(x.round()));
-            } else if let Some(&bound) = system.watchers(variable).iter().find(is_met) {
-                draft.pin(variable, system.bounds[bound].clone());
-            } else if pins == Pins::Suspicious
-                && let Some(simple) = Fraction::near(x, SUSPICIOUS, SMALL_DENOMINATOR)
-            {
-                draft.pin(variable, simple.exact());
+        let mut drafts = vec![on_bounds];
+        let has_angles = system
+            .sides
+            .iter()
+            .any(|&side| self.terms.is_transcendental(side));
+        for draft in [draft(Pins::NearFractions), blank]
+            .into_iter()
+            .chain(has_angles.then(|| draft(Pins::NearAngles)))
+        {
+            if !drafts.contains(&draft) {
+                drafts.push(draft);
             }
         }
-        draft
+        let mut equations: Vec<usize> = system.equations().collect();
+        equations.sort_by_key(|&condition| !system.is_linear(condition));
+        self.try_drafts(&drafts, &equations, tolerances)
+            .or_else(|| {
+                let touching = self.touching_inequalities(guess);
+                equations.extend(&touching);
+                (!touching.is_empty()).then(|| self.try_drafts(&drafts, &equations, tolerances))?
+            })
+    }
+
+    fn try_drafts(
+        &mut self,
+        drafts: &[Draft],
+        equations: &[usize],
+        tolerances: &[f64],
+    ) -> Option<Solution> {
+        drafts
+            .iter()
+            .find_map(|draft| self.try_subsystem(draft, equations, tolerances))
     }
 
     /// The closed inequalities that the guess just meets or just misses.
     fn touching_inequalities(&mut self, guess: &[f64]) -> Vec<usize> {
         let system = self.system;
-        let blurred =
-            |&x: &f64| Interval::point(x) + Interval::symmetric(TOUCHING * x.abs().max(1e-3));
-        self.store.evaluate(system, guess.iter().map(blurred));
+        self.store
+            .evaluate(system, guess.iter().copied().map(blurred));
         let touches = |&condition: &usize| {
             let limit = system.limits[condition];
             let closed = matches!(limit.relation, Relation::Le | Relation::Ge);
@@ -239,45 +133,35 @@ impl<'a> Prover<'a> {
         system.constraints().filter(touches).collect()
     }
 
-    /// Tries simple fractions for all the variables that are not pinned, unless they were `tried`.
+    /// Tries simple fractions for all the free variables, unless those were `tried` already.
     fn try_fractions(
         &mut self,
         draft: &Draft,
         tolerance: f64,
         tried: &mut Vec<Vec<Interval>>,
     ) -> Option<Solution> {
-        let fractions: Vec<Fraction> = draft
-            .domains
+        let simplify = |v: usize| (v, Fraction::simplify(draft.domains[v].lo, tolerance));
+        let fractions: Vec<(usize, Fraction)> = draft.free().into_iter().map(simplify).collect();
+        let mut domains = draft.domains.clone();
+        fractions
             .iter()
-            .map(|x| Fraction::simplify(x.midpoint(), tolerance))
-            .collect();
-        let range = |v: usize| {
-            if draft.values[v].is_some() {
-                draft.domains[v]
-            } else {
-                fractions[v].enclose()
-            }
-        };
-        let domains: Vec<Interval> = (0..fractions.len()).map(range).collect();
+            .for_each(|&(v, fraction)| domains[v] = fraction.enclose());
         if tried.contains(&domains) {
             return None;
         }
-        tried.push(domains.clone());
-        let unsettled = self.unsettled(&domains, &[])?;
+        let unsettled = self.unsettled(&domains, &[]);
+        tried.push(domains);
+        let unsettled = unsettled?;
         // The guess itself always seems to meet its equations, and hardly ever does.
-        if unsettled.iter().any(|&c| self.system.is_equation(c))
-            && !fractions
-                .iter()
-                .zip(&draft.values)
-                .all(|(f, pin)| pin.is_some() || f.is_short())
-        {
+        let is_short = fractions.iter().all(|(_, fraction)| fraction.is_short());
+        if !is_short && unsettled.iter().any(|&c| self.system.is_equation(c)) {
             return None;
         }
-        let value = |(pin, fraction): (&Option<Rational>, &Fraction)| {
-            pin.clone().or_else(|| Some(fraction.exact()))
-        };
-        let values = draft.values.iter().zip(&fractions).map(value).collect();
-        self.conclude(Draft { values, domains }, &[], &unsettled)
+        let mut draft = draft.clone();
+        fractions
+            .iter()
+            .for_each(|&(v, fraction)| draft.pin(v, fraction.exact()));
+        self.conclude(draft, &[], &unsettled)
     }
 
     fn try_subsystem(
@@ -289,28 +173,24 @@ impl<'a> Prover<'a> {
         self.store
             .evaluate(self.system, draft.domains.iter().copied());
         let pairs = square_subsystem(self.system, &mut self.store, equations, |v| {
-            draft.values[v].is_none()
+            draft.is_free(v)
         });
         let (solved, unknown): (Vec<usize>, Vec<usize>) = pairs.iter().copied().unzip();
-        let mut spare = vec![true; draft.values.len()];
-        unknown.iter().for_each(|&variable| spare[variable] = false);
+        let mut spare = draft.free();
+        spare.retain(|variable| !unknown.contains(variable));
         let mut newton = Newton::new(self.system, solved.clone(), unknown);
         let mut last = None;
         // Two tolerances do, since each costs a proof: a fairly coarse one, and the finest.
         for &tolerance in [tolerances.get(1), tolerances.last()].into_iter().flatten() {
             let mut draft = draft.clone();
-            for variable in 0..spare.len() {
-                if spare[variable] && draft.values[variable].is_none() {
-                    draft.pin(
-                        variable,
-                        Fraction::simplify(draft.domains[variable].lo, tolerance).exact(),
-                    );
-                }
+            for &v in &spare {
+                draft.pin(
+                    v,
+                    Fraction::simplify(draft.domains[v].lo, tolerance).exact(),
+                );
             }
-            if last.replace(draft.clone()).as_ref() == Some(&draft) {
-                continue;
-            }
-            if (pairs.is_empty() || self.enclose_zero(newton.as_mut()?, &pairs, &mut draft))
+            if last.replace(draft.clone()).as_ref() != Some(&draft)
+                && (pairs.is_empty() || self.enclose_zero(newton.as_mut()?, &pairs, &mut draft))
                 && let Some(solution) = self.finish(draft, &solved)
             {
                 return Some(solution);
@@ -327,13 +207,11 @@ impl<'a> Prover<'a> {
         draft: &mut Draft,
     ) -> bool {
         let (system, mut domains) = (self.system, draft.domains.clone());
-        let regular = newton.polish(system, &mut domains) && newton.enclose(system, &mut domains);
+        let mut proved = newton.polish(system, &mut domains)
+            && newton.enclose(system, &mut domains)
+            && domains.iter().all(is_tight);
         self.store.work += newton.take_work();
-        if !(regular
-            && domains
-                .iter()
-                .all(|&x| x.width() <= TIGHT * x.mignitude().max(1.0)))
-        {
+        if !proved {
             domains.clone_from(&draft.domains);
             let mut store = Store::new(system);
             let exact_sign = |x: f64| {
@@ -341,51 +219,30 @@ impl<'a> Prover<'a> {
                 probe.pin(pairs[0].1, exact(x));
                 self.exact_sign(&probe, pairs[0].0)
             };
-            let changes = sign_change::enclose(system, &mut store, pairs, &mut domains, exact_sign);
+            proved = sign_change::enclose(system, &mut store, pairs, &mut domains, exact_sign);
             self.store.work += store.work;
-            if !changes {
-                return false;
-            }
         }
         draft.domains = domains;
-        true
+        proved
     }
 
-    /// The solution in a box that is proved to hold a zero of the `solved` equations, if the other
-    /// constraints hold there. The variables outside that subsystem must be points.
-    pub fn accept(&mut self, domains: &[Interval], solved: &[usize]) -> Option<Solution> {
-        let values = domains
-            .iter()
-            .map(|x| x.is_point().then(|| exact(x.lo)))
-            .collect();
-        self.finish(
-            Draft {
-                values,
-                domains: domains.to_vec(),
-            },
-            solved,
-        )
-    }
-
-    /// Like `accept`, and with exact values if the zero turns out to be a simple one.
-    fn finish(&mut self, draft: Draft, solved: &[usize]) -> Option<Solution> {
+    /// The solution in a draft that is proved to hold a zero of the `solved` equations, if the
+    /// other constraints hold there. Its values are exact if the zero turns out to be a simple one.
+    pub fn finish(&mut self, draft: Draft, solved: &[usize]) -> Option<Solution> {
         let unsettled = self.unsettled(&draft.domains, solved)?;
         let mut simple = draft.clone();
-        let is_simple = (0..draft.values.len())
-            .filter(|&v| draft.values[v].is_none())
-            .all(|v| {
-                let range = draft.domains[v];
-                let fraction = Fraction::near(range.midpoint(), range.width(), 1e5);
-                fraction
-                    .filter(|f| f.enclose().is_within(range))
-                    .map(|f| simple.pin(v, f.exact()))
-                    .is_some()
-            });
-        if is_simple && !solved.is_empty() {
-            let open = self.unsettled(&simple.domains, &[]);
-            if let Some(solution) = open.and_then(|open| self.conclude(simple, &[], &open)) {
-                return Some(solution);
-            }
+        let is_simple = draft.free().into_iter().all(|v| {
+            let fraction = Fraction::within(draft.domains[v]);
+            fraction
+                .map(|fraction| simple.pin(v, fraction.exact()))
+                .is_some()
+        });
+        if is_simple
+            && !solved.is_empty()
+            && let Some(open) = self.unsettled(&simple.domains, &[])
+            && let Some(solution) = self.conclude(simple, &[], &open)
+        {
+            return Some(solution);
         }
         self.conclude(draft, solved, &unsettled)
     }
@@ -414,106 +271,79 @@ impl<'a> Prover<'a> {
         )
     }
 
-    fn point(&self, draft: &Draft) -> Point {
-        let value = |(value, range): (&Option<Rational>, &Interval)| match value {
-            Some(value) => Value::Rational(value.clone()),
-            None => Value::Enclosure {
-                lower: exact(range.lo),
-                upper: exact(range.hi),
-            },
-        };
-        let values = draft.values.iter().zip(&draft.domains).map(value);
-        Point {
-            values: self
-                .conjunction
-                .unknowns
-                .iter()
-                .copied()
-                .zip(values)
-                .collect(),
-            ..Point::default()
-        }
-    }
-
-    fn residual(&mut self, condition: usize) -> TermId {
-        let constraint = &self.conjunction.constraints[condition];
-        self.terms.shift(constraint.term, -&constraint.bound)
-    }
-
     fn conclude(
         &mut self,
         draft: Draft,
         solved: &[usize],
         unsettled: &[usize],
     ) -> Option<Solution> {
-        let mut point = self.point(&draft);
-        point.zeros = solved
-            .iter()
-            .map(|&condition| self.residual(condition))
-            .collect();
+        let Conjunction {
+            constraints,
+            unknowns,
+        } = self.conjunction;
+        let mut point = draft.point(self.terms, unknowns);
+        let residual = |&c: &usize| {
+            self.terms
+                .shift(constraints[c].term, -&constraints[c].bound)
+        };
+        point.zeros = solved.iter().map(residual).collect();
         let literals: Vec<TermId> = unsettled
             .iter()
-            .map(|&c| self.terms.literal(&self.conjunction.constraints[c]))
+            .map(|&c| self.terms.literal(&constraints[c]))
             .collect();
-        let holds = literals.is_empty()
-            || self.ask(&point, |model, terms, budget| {
-                model.satisfies(terms, &literals, budget).ok()
-            }) == Some(true);
-        holds.then_some(Solution {
+        (literals.is_empty() || self.holds(&point, &literals)).then_some(Solution {
             point,
             domains: draft.domains,
         })
     }
 
-    /// Asks about a point in exact or high-precision arithmetic.
-    fn ask<T>(
+    /// Whether exact or high-precision arithmetic says yes to a question about a point.
+    fn ask(
         &mut self,
         point: &Point,
-        question: impl FnOnce(&mut Model, &mut Terms, &Budget) -> Option<T>,
-    ) -> Option<T> {
+        question: impl FnOnce(&mut Model, &mut Terms, &Budget) -> Result<bool, Stop>,
+    ) -> bool {
         let uncapped = self.budget.uncapped();
-        let budget = uncapped.slice(EXACT_WORK);
-        let mut model = Model::new(self.terms, point.clone(), Undefined::Excluded, &budget).ok()?;
-        question(&mut model, self.terms, &budget)
+        let budget = uncapped.slice(self.exact_work);
+        let model = Model::new(self.terms, point.clone(), Undefined::Excluded, &budget);
+        model.and_then(|mut model| question(&mut model, self.terms, &budget)) == Ok(true)
     }
 
-    /// The sign of a condition's residual, with the sense that it has on the tape.
+    fn holds(&mut self, point: &Point, formulas: &[TermId]) -> bool {
+        self.ask(point, |model, terms, budget| {
+            model.satisfies(terms, formulas, budget)
+        })
+    }
+
+    /// The sign of a condition's residual, with the sense that it has on the tape. Zero counts as
+    /// positive.
     fn exact_sign(&mut self, draft: &Draft, condition: usize) -> Option<Ordering> {
-        let (point, side) = (self.point(draft), self.system.sides[condition]);
+        let point = draft.point(self.terms, &self.conjunction.unknowns);
+        let (side, bound) = (self.system.sides[condition], &self.system.bounds[condition]);
         [
             (Relation::Lt, Ordering::Less),
             (Relation::Ge, Ordering::Greater),
         ]
         .into_iter()
         .find_map(|(relation, sign)| {
-            let atom = self
-                .terms
-                .bound(side, relation, self.system.bounds[condition].clone());
-            self.ask(&point, |model, terms, budget| {
-                model.satisfies(terms, &[atom], budget).ok()
-            })?
-            .then_some(sign)
+            let atom = self.terms.bound(side, relation, bound.clone());
+            self.holds(&point, &[atom]).then_some(sign)
         })
     }
 
     /// The guess as an exact point, if it misses no constraint by more than `delta`.
     pub fn near(&mut self, guess: &[f64], delta: &Rational) -> Option<Point> {
-        let literals: Vec<TermId> = self
-            .conjunction
-            .constraints
-            .iter()
-            .map(|c| self.terms.literal(c))
-            .collect();
+        let Conjunction {
+            constraints,
+            unknowns,
+        } = self.conjunction;
+        let literals: Vec<TermId> = constraints.iter().map(|c| self.terms.literal(c)).collect();
         [Pins::OnBounds, Pins::Forced].into_iter().find_map(|pins| {
-            let mut draft = self.pinned(guess, pins);
-            for (value, &x) in draft.values.iter_mut().zip(guess) {
-                value.get_or_insert_with(|| exact(x));
-            }
-            let point = self.point(&draft);
-            let holds = self.ask(&point, |model, terms, budget| {
-                model.satisfies_within(terms, &literals, delta, budget).ok()
-            });
-            holds?.then_some(point)
+            let point = Draft::of_guess(self.system, guess, pins).point(self.terms, unknowns);
+            self.ask(&point, |model, terms, budget| {
+                model.satisfies_within(terms, &literals, delta, budget)
+            })
+            .then_some(point)
         })
     }
 
@@ -527,10 +357,8 @@ impl<'a> Prover<'a> {
             .into_iter()
             .find(|&condition| {
                 let literal = self.terms.literal(&self.conjunction.constraints[condition]);
-                let negation = [self.terms.not(literal)];
-                self.ask(&point, |model, terms, budget| {
-                    model.satisfies(terms, &negation, budget).ok()
-                }) == Some(true)
+                let negation = self.terms.not(literal);
+                self.holds(&point, &[negation])
             })
     }
 }

@@ -14,6 +14,7 @@ use crate::contract::{
     Propagation, Shaving, Store, System, mean_loss,
 };
 use crate::interval::Interval;
+use crate::term::Relation;
 
 /// The mean relative loss of width after which the contractors are all run again.
 const REPEAT_LOSS: f64 = 0.2;
@@ -109,6 +110,7 @@ impl Strong {
                 self.relaxation.contract(system, forms, store, budget)
             })?;
         }
+        // Elimination on the forms is the better Newton step, but only a tape of moderate size has them.
         if self.forms.is_none() {
             self.newton_pace
                 .run(store, |store| self.newton.contract(system, store))?;
@@ -197,7 +199,7 @@ impl Explorer {
         let is_open = |&condition: &usize| {
             store.active[condition]
                 && (!system.is_bound(condition)
-                    || system.limits[condition].relation == crate::term::Relation::Ne)
+                    || system.limits[condition].relation == Relation::Ne)
         };
         let relevant = |variable: usize| {
             self.purpose == Purpose::AllSolutions || system.watchers(variable).iter().any(is_open)

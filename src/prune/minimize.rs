@@ -8,8 +8,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use super::Settings;
-use super::existence::Prover;
+use super::existence::{FINE_TOLERANCES, Prover};
 use super::explorer::{Explorer, Purpose};
+use super::factor::factored;
 use super::search::{Cell, Fate, Goal, Search, lock};
 use super::simple::exact;
 use crate::budget::{Budget, Stop};
@@ -18,8 +19,6 @@ use crate::interval::Interval;
 use crate::number::Rational;
 use crate::term::{Conjunction, Point, Sort, TermId, Terms};
 
-/// How far a variable may move to become a simple fraction, in the order tried.
-const TOLERANCES: [f64; 3] = [1e-9, 1e-13, 0.0];
 /// The share of the gap that the search uses up. The rest covers rounding in the report.
 const GAP_USED: f64 = 0.95;
 /// Looking for solutions gets one part in so many of the work.
@@ -99,7 +98,8 @@ impl Minimizer {
         gap: f64,
         settings: &Settings,
     ) -> Minimizer {
-        let system = Arc::new(System::new(terms, conjunction, Some(objective)));
+        let (factored, cost) = factored(terms, conjunction, Some(objective));
+        let system = Arc::new(System::new(terms, &factored, cost));
         let space = vec![Interval::ENTIRE; system.dimension()];
         let findings = Findings {
             incumbent: None,
@@ -176,7 +176,7 @@ impl Minimization<'_> {
         let solution = explorer.probe(budget, |explorer| {
             let mut terms = lock(&self.terms);
             Prover::new(&mut terms, self.conjunction, &explorer.system, budget)
-                .prove(&explorer.point, &TOLERANCES)
+                .prove(&explorer.point, &FINE_TOLERANCES)
         });
         if let Some(solution) = solution {
             explorer.store.evaluate(&explorer.system, solution.domains);

@@ -7,8 +7,10 @@
 mod conflict;
 mod decide;
 mod descent;
+mod draft;
 mod existence;
 mod explorer;
+mod factor;
 mod minimize;
 mod relaxation;
 mod roots;
@@ -16,6 +18,7 @@ mod search;
 mod sign_change;
 mod simple;
 mod split;
+mod subsystem;
 #[cfg(test)]
 mod tests;
 mod undecided;

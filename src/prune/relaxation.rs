@@ -14,6 +14,10 @@ const NEGLIGIBLE: f64 = 1e-11;
 /// The rounds of cuts for the objective, and the least relative violation that makes a cut.
 const CUT_ROUNDS: usize = 3;
 const MIN_CUT_DEPTH: f64 = 1e-4;
+/// The most entries of a program for which a dense tableau beats a sparse factorisation.
+const MAX_DENSE_ENTRIES: usize = 300_000;
+/// A column that gets this near to an end of [-1, 1] is not worth bounding on that side.
+const NEAR_END: f64 = 0.98;
 /// The most work for the programs of one box.
 const MAX_WORK: u64 = 3_000_000;
 
@@ -43,7 +47,10 @@ fn sparse(coefficients: &[lanes::Block]) -> Option<(Vec<Entry>, f64, Interval)> 
         return None;
     }
     let scale = 1.0 / f64::from_bits(norm.to_bits() & f64::INFINITY.to_bits());
-    let (mut entries, mut rest) = (Vec::new(), Interval::ZERO);
+    let (mut entries, mut rest) = (
+        Vec::with_capacity(coefficients.len() * lanes::LANES),
+        Interval::ZERO,
+    );
     for (column, &entry) in coefficients.as_flattened().iter().enumerate() {
         if entry.abs() > NEGLIGIBLE * norm {
             entries.push((column, entry * scale));
@@ -75,8 +82,14 @@ impl<'a> Program<'a> {
         store: &mut Store,
         budget: &'a Budget,
     ) -> Self {
-        let (mut simplex, mut conditions) = (Simplex::new(forms.columns()), Vec::new());
+        let is_small = system.limits.len() * forms.columns() <= MAX_DENSE_ENTRIES;
+        let mut simplex = if is_small {
+            Simplex::boxed(forms.columns())
+        } else {
+            Simplex::new(forms.columns())
+        };
         (0..forms.columns()).for_each(|column| simplex.set_bounds(column, -1.0, 1.0));
+        let mut conditions = Vec::new();
         for (condition, row) in forms.rows(system, store) {
             if let Some(row) = convert(row) {
                 simplex.add_row(row);
@@ -119,7 +132,10 @@ impl<'a> Program<'a> {
             }
             Ok(Status::Optimal) => {
                 for (attained, &value) in self.attained.iter_mut().zip(self.simplex.values()) {
-                    *attained = [attained[0] || value < -0.98, attained[1] || value > 0.98];
+                    *attained = [
+                        attained[0] || value < -NEAR_END,
+                        attained[1] || value > NEAR_END,
+                    ];
                 }
                 Ok(true)
             }
@@ -195,7 +211,7 @@ impl<'a> Program<'a> {
                     return Ok(());
                 }
 
-                if self.simplex.objective_value() < -0.98 {
+                if self.simplex.objective_value() < -NEAR_END {
                     continue;
                 }
                 self.blame(store, &self.simplex.duals());

@@ -8,11 +8,14 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use super::Settings;
-use super::decide::TOLERANCES;
-use super::existence::{Prover, Solution, point_of, square_subsystem};
+
+use super::draft::{Draft, point_of};
+use super::existence::{FINE_TOLERANCES, Prover, Solution};
 use super::explorer::{Explorer, Purpose};
+use super::factor::factored;
 use super::search::{Cell, Fate, Goal, Search, lock};
-use super::sign_change::TIGHT;
+use super::sign_change::is_tight;
+use super::subsystem::square_subsystem;
 use super::undecided::{Clusters, size};
 use crate::budget::{Budget, Stop};
 use crate::contract::{Newton, Store, System};
@@ -106,7 +109,8 @@ impl Findings {
 
 impl Roots {
     pub fn new(terms: &mut Terms, conjunction: &Conjunction, settings: &Settings) -> Roots {
-        let system = Arc::new(System::new(terms, conjunction, None));
+        let (factored, _) = factored(terms, conjunction, None);
+        let system = Arc::new(System::new(terms, &factored, None));
         let space = vec![Interval::ENTIRE; system.dimension()];
         Roots {
             conjunction: conjunction.clone(),
@@ -177,10 +181,7 @@ fn isolate(
     is_free: impl Fn(usize) -> bool,
 ) -> Option<Isolated> {
     let free: Vec<usize> = (0..domains.len()).filter(|&v| is_free(v)).collect();
-    let mut equations: Vec<usize> = system
-        .constraints()
-        .filter(|&c| system.is_equation(c))
-        .collect();
+    let mut equations: Vec<usize> = system.equations().collect();
     let (mut enclosure, mut region) = (domains.to_vec(), domains.to_vec());
     if free.is_empty() {
         return Some(Isolated {
@@ -202,7 +203,7 @@ fn isolate(
             .collect();
     }
     let mut newton = Newton::new(system, equations.clone(), free.clone())?;
-    let is_tight = |x: &Interval| x.width() <= TIGHT * x.mignitude().max(1.0);
+
     let mut proved = newton.polish(system, &mut enclosure)
         && newton.enclose(system, &mut enclosure)
         && enclosure.iter().all(is_tight);
@@ -258,12 +259,14 @@ impl Enumeration<'_> {
         }
         let mut terms = lock(&self.terms);
         let mut prover = Prover::new(&mut terms, self.conjunction, system, budget);
-        let solution = prover.accept(&enclosure, &equations).or_else(|| {
-            let guess: Vec<f64> = enclosure.iter().map(|range| range.midpoint()).collect();
-            prover
-                .prove(&guess, &TOLERANCES[4..])
-                .filter(|solution| is_within(&solution.domains, &region))
-        });
+        let solution = prover
+            .finish(Draft::of_box(&enclosure), &equations)
+            .or_else(|| {
+                let guess: Vec<f64> = enclosure.iter().map(|range| range.midpoint()).collect();
+                prover
+                    .prove(&guess, &FINE_TOLERANCES)
+                    .filter(|solution| is_within(&solution.domains, &region))
+            });
         match solution {
             Some(solution) => lock(self.findings).add(Root { solution, region }),
             None => prover.refute(&enclosure).is_some(),

@@ -11,7 +11,12 @@ use crate::interval::Interval;
 /// The relative radii tried. All but the last two give a box that is tight enough as it is.
 const RADII: [f64; 6] = [1e-14, 1e-12, 4e-11, 4e-10, 1e-6, 1e-3];
 /// The relative width that a model's enclosure may have.
-pub const TIGHT: f64 = 9e-10;
+const TIGHT: f64 = 9e-10;
+
+/// Whether a range is narrow enough to stand in a model.
+pub fn is_tight(range: &Interval) -> bool {
+    range.width() <= TIGHT * range.mignitude().max(1.0)
+}
 
 /// The sign of an equation's residual on a box, where doubles can tell.
 fn sign(
@@ -72,7 +77,7 @@ pub fn enclose(
 /// Tightens a range with opposite signs at its ends.
 fn bisect(range: &mut Interval, mut sign_at: impl FnMut(f64) -> Option<Ordering>) -> bool {
     let left = sign_at(range.lo);
-    while range.width() > TIGHT * range.mignitude().max(1.0) {
+    while !is_tight(range) {
         let middle = range.midpoint();
         match sign_at(middle) {
             None => return false,

@@ -3,6 +3,11 @@
 use crate::interval::Interval;
 use crate::number::Rational;
 
+/// A double is seldom this near to a fraction by chance.
+const SHORT_DENOMINATOR: f64 = 1e5;
+/// Beyond this, a fraction is no simpler than the double itself.
+const MAX_DENOMINATOR: f64 = 1e7;
+
 /// A candidate value, before it is worth the cost of exact arithmetic.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fraction {
@@ -33,16 +38,22 @@ impl Fraction {
 
     /// A simple fraction within a relative `tolerance` of `x`, or else `x` itself.
     pub fn simplify(x: f64, tolerance: f64) -> Fraction {
-        let near = Fraction::near(x, tolerance * x.abs().max(1.0), 1e7);
+        let near = Fraction::near(x, tolerance * x.abs().max(1.0), MAX_DENOMINATOR);
         near.filter(|_| tolerance > 0.0).unwrap_or(Fraction {
             numerator: x,
             denominator: 1.0,
         })
     }
 
+    /// A short fraction inside a narrow range, if there is one.
+    pub fn within(range: Interval) -> Option<Fraction> {
+        let near = Fraction::near(range.midpoint(), range.width(), SHORT_DENOMINATOR);
+        near.filter(|fraction| fraction.enclose().is_within(range))
+    }
+
     /// Whether it has far fewer digits than a double.
     pub fn is_short(self) -> bool {
-        self.denominator <= 1e5 && self.numerator.fract() == 0.0
+        self.denominator <= SHORT_DENOMINATOR && self.numerator.fract() == 0.0
     }
 
     pub fn enclose(self) -> Interval {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{Minimizer, Prune, Roots, Settings};
 use crate::budget::{Budget, Stop};
-use crate::formats::{Format, Problem, Source};
+use crate::contract::tests::{expression, parse};
 use crate::number::Rational;
 use crate::term::{Conjunction, Model, Point, TermId, Terms, Undefined, Verdict};
 
@@ -12,43 +12,18 @@ use crate::term::{Conjunction, Model, Point, TermId, Terms, Undefined, Verdict};
 const WORK: u64 = 20_000_000;
 
 /// A conjunction in the constraint language, with the guards of its partial functions.
-pub(crate) struct Case {
-    pub terms: Terms,
-    pub conjunction: Conjunction,
+struct Case {
+    terms: Terms,
+    conjunction: Conjunction,
     objective: Option<TermId>,
 }
 
 impl Case {
-    pub fn new(text: &str) -> Case {
-        let problem = Problem::read(
-            &Source {
-                name: String::new(),
-                text: text.into(),
-            },
-            Format::Boxwood,
-            &Budget::unlimited(),
-        )
-        .unwrap();
-        let (mut roots, mut terms) = (problem.formulas(), problem.terms);
-        let objective = problem.objective.map(|objective| objective.term);
-        roots.extend(objective);
-        let guarded: Vec<TermId> = roots.iter().map(|&root| terms.strict(root)).collect();
-        let literals = terms.conjuncts(&guarded);
-        let constraints = literals
-            .iter()
-            .filter_map(|&literal| terms.as_constraint(literal))
-            .collect();
-        let unknowns = problem
-            .variables
-            .iter()
-            .map(|variable| variable.term)
-            .collect();
+    fn new(text: &str) -> Case {
+        let (terms, conjunction, objective) = parse(text);
         Case {
             terms,
-            conjunction: Conjunction {
-                constraints,
-                unknowns,
-            },
+            conjunction,
             objective,
         }
     }
@@ -135,6 +110,7 @@ fn solutions_are_found_and_proved() {
         "real x; x == 1; exp(x) > 2.718281828459045235360287;",
         "int m, n; real x; m*n == 391; 1 < m; m < n; x^2 == m;",
         "real x, y; abs(x - 3) + max(x, y) == 7.5; floor(y) == -2; atan2(y, x) < -2;",
+        "real x in [1, 2]; sin(x) >= 1;",
         "real x, y; x^y == -8; y == 3;",
     ] {
         assert!(matches!(decide(text), Verdict::Model(_)), "{text}");
@@ -159,7 +135,7 @@ fn impossible_conjunctions_are_refuted() {
 
 #[test]
 fn a_touching_curve_is_undecided_unless_a_near_point_will_do() {
-    let text = "real x in [1, 2]; sin(x) >= 1;";
+    let text = "real x in [0, 1]; sin(x + 1) >= 1;";
     assert!(matches!(decide(text), Verdict::Undecided));
     let settings = Settings {
         delta: Some(Rational::new(1, 1000)),
@@ -187,32 +163,6 @@ fn a_conflict_leaves_out_what_it_does_not_need() {
             matches!(decide(text), Verdict::Conflict(conflict) if conflict.len() == size),
             "{text}"
         );
-    }
-}
-
-/// A random expression in `x`, `y` and `z`.
-pub(crate) fn expression(rng: &mut Rng, depth: u32) -> String {
-    if depth == 0 {
-        return ["x", "y", "z", "x", "y", "z", "2", "0.3", "pi"][rng.usize(..9)].to_string();
-    }
-    let (a, b) = (
-        expression(rng, depth - 1),
-        expression(rng, rng.clone().u32(..depth)),
-    );
-    match rng.u8(..16) {
-        0..=2 => format!("({a} + {b})"),
-        3 | 4 => format!("({a} - 1.5*{b})"),
-        5..=8 => format!("({a} * {b})"),
-        9 => format!("({a} / {b})"),
-        10 | 11 => format!(
-            "({a})^({})",
-            ["2", "3", "4", "5", "-2", "1.5"][rng.usize(..6)]
-        ),
-        12 => format!("{}({a}, {b})", ["min", "max", "atan2"][rng.usize(..3)]),
-        _ => {
-            let names = "sin cos tan asin acos atan sinh cosh tanh exp ln sqrt abs floor";
-            format!("{}({a})", names.split(' ').nth(rng.usize(..14)).unwrap())
-        }
     }
 }
 
@@ -355,6 +305,7 @@ fn integer_problems_agree_with_enumeration() {
 fn every_root_is_listed_once() {
     for (text, solutions, undecided) in [
         ("real x in [-20, 20]; sin(x) == 0;", 13, 0),
+        ("real x in [0, 2*pi]; sin(x) == 0;", 3, 0),
         ("real x, y; x^2 + y^2 == 4; x*y == 1;", 4, 0),
         (
             "real x in [0, 9], y in [-9, 9]; x*(x - 1) == 0; y^2 == 2 + x;",
