@@ -56,6 +56,8 @@ mod solver;
 mod term;
 mod theory;
 
+#[doc(hidden)]
+pub use contract::probe;
 pub use budget::{Interrupt, Limits};
 pub use formats::{Format, ReadError};
 pub use num_bigint::BigInt;
