@@ -11,10 +11,12 @@ const SLICES: u32 = 8;
 /// Of each `CYCLE` boxes, the first `LEARNING` try more variables, to see how many pay.
 const CYCLE: u64 = 500;
 const LEARNING: u64 = 20;
-/// The mean relative loss of width for which shaving one more variable is worth while.
+/// The mean relative loss of width for which shaving one more variable is worth while. The mean is
+/// over at most `NEIGHBOURHOOD` variables, since in a large system one slice only reaches a few.
 const WORTHWHILE_GAIN: f64 = 0.005;
+const NEIGHBOURHOOD: usize = 20;
 /// The most work for one box, so that limits are noticed in time.
-const MAX_WORK: u64 = 5_000_000;
+const MAX_WORK: u64 = 20_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Shaving {
@@ -106,10 +108,9 @@ impl Shaving {
             test(first + 1, last);
         }
         store.restore(&self.hull);
-        Ok(mean_loss(
-            &self.whole[..system.dimension()],
-            store.domains(),
-        ))
+        let dimension = system.dimension();
+        let loss = mean_loss(&self.whole[..dimension], store.domains());
+        Ok(loss * dimension.max(NEIGHBOURHOOD) as f64 / NEIGHBOURHOOD as f64)
     }
 }
 

@@ -26,6 +26,9 @@ use crate::term::{Conjunction, Point, Terms};
 const PROOF_SIZE: f64 = 1e-5;
 const HOPELESS_SIZE: f64 = 1e-11;
 
+/// The search ends after this many solutions, since there may be no last one.
+const MAX_ROOTS: usize = 100_000;
+
 pub struct Roots {
     conjunction: Conjunction,
     search: Search,
@@ -119,7 +122,8 @@ impl Roots {
         }
     }
 
-    /// Searches on from where the last call stopped, until no box is open.
+    /// Searches on from where the last call stopped, until no box is open or there are too many
+    /// solutions to list.
     pub fn run(&mut self, terms: &mut Terms, budget: &Budget) -> Result<(), Stop> {
         let (conjunction, findings) = (&self.conjunction, &self.findings);
         self.search.run(
@@ -231,6 +235,11 @@ fn isolate(
     })
 }
 
+/// Whether the box is unbounded, and all its points are solutions.
+fn is_endless(store: &Store) -> bool {
+    !store.active.contains(&true) && !store.domains().iter().all(|range| range.is_bounded())
+}
+
 impl Enumeration<'_> {
     /// Whether the box's solutions, at most one, are now accounted for.
     fn resolve(&self, explorer: &mut Explorer, domains: &[Interval], budget: &Budget) -> bool {
@@ -285,11 +294,20 @@ impl Goal for Enumeration<'_> {
         if explorer.contract(&mut cell.domains, budget).is_err() {
             return Fate::Closed;
         }
+        if is_endless(&explorer.store) {
+            lock(self.findings).undecided.add(&cell.domains);
+            return Fate::Closed;
+        }
         let (size, variable) = (size(&cell.domains), explorer.choose_variable());
         if (size < PROOF_SIZE || variable.is_none())
             && self.resolve(explorer, &cell.domains, budget)
         {
-            return Fate::Closed;
+            let is_full = lock(self.findings).roots.len() >= MAX_ROOTS;
+            return if is_full {
+                Fate::Finished
+            } else {
+                Fate::Closed
+            };
         }
         let mut findings = lock(self.findings);
         let integral = |variable: usize| explorer.system.integral[variable];

@@ -332,6 +332,14 @@ fn every_root_is_listed_once() {
 }
 
 #[test]
+fn an_endless_family_of_integer_solutions_becomes_a_box() {
+    let (_, undecided) = Case::new("int a; int b in [-4, 4]; a*b > 3;").roots(1);
+    assert!(!undecided.is_empty());
+    let (solutions, undecided) = Case::new("int a in [-4, 4], b in [-4, 4]; a*b > 3;").roots(1);
+    assert_eq!((solutions.len(), undecided.len()), (22, 0));
+}
+
+#[test]
 fn threads_find_the_same_roots() {
     let text = "real x in [-20, 20], y in [-20, 20]; sin(x + y/7) == 0.3; cos(y - x/9) == 0.2;";
     let (alone, together) = (Case::new(text).roots(1), Case::new(text).roots(3));
