@@ -44,6 +44,7 @@ mod formats;
 pub mod fuzzing;
 mod interval;
 mod milp;
+mod narrow;
 mod number;
 #[cfg(feature = "cli")]
 mod paths;
@@ -60,6 +61,7 @@ mod theory;
 pub use contract::probe;
 pub use budget::{Interrupt, Limits};
 pub use formats::{Format, ReadError};
+pub use narrow::{Cause, Domain, Refusal, Session};
 pub use num_bigint::BigInt;
 pub use num_rational::BigRational;
 pub use solver::interface::{Bounds, Enclosure, Error, Formula, Model, Roots, Solver, Term, Value};

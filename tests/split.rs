@@ -37,7 +37,7 @@ fn the_parts_share_out_the_solutions() {
     let problems = [
         (
             "mixed.bw",
-            "int a, b in [-4, 4]; bool p; p or a*b > 3; a + b != 2 or not p; 12/a > b or a == 0;",
+            "int a in [-4, 4], b in [-4, 4]; bool p; p or a*b > 3; a + b != 2 or not p; 12/a > b or a == 0;",
         ),
         (
             "curves.bw",

@@ -1,11 +1,13 @@
 //! `boxwood bench`: compares solvers over a set of files.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::json;
 
 use super::{Failure, Shared, output};
 use crate::bench::{self, Allowance, BenchError, Benchmark, Contestant, Results, Row, Standings};
@@ -37,6 +39,9 @@ pub(super) struct Args {
     /// The folder for results.csv and report.html; the runs that it holds are not repeated
     #[arg(long, value_name = "DIR", default_value = "bench-results")]
     out: PathBuf,
+    /// Only list the runs that are still to be made
+    #[arg(long)]
+    list: bool,
 }
 
 impl From<BenchError> for Failure {
@@ -45,8 +50,9 @@ impl From<BenchError> for Failure {
     }
 }
 
-pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
-    let contestants = contestants(args.solvers, shared)?;
+/// `program` starts this command again.
+pub(super) fn run(args: Args, shared: &Shared, program: OsString) -> Result<ExitCode, Failure> {
+    let contestants = contestants(program, args.solvers, shared)?;
     let benchmarks = bench::collect(&args.paths)?;
     let table = args.out.join("results.csv");
     if benchmarks.is_empty() && !(args.paths.is_empty() && table.exists()) {
@@ -62,6 +68,11 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
         memory: shared.memory,
     };
     let pairs = pending(&benchmarks, &contestants, allowance, &results.rows)?;
+
+    if args.list {
+        output::print(&list(&pairs, shared.json))?;
+        return Ok(ExitCode::SUCCESS);
+    }
 
     let interrupt = Interrupt::new();
     let raised = interrupt.clone();
@@ -93,8 +104,28 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
     Ok(ExitCode::SUCCESS)
 }
 
+fn list(pairs: &[(&Benchmark, &Contestant)], json: bool) -> String {
+    let names = pairs
+        .iter()
+        .map(|(benchmark, contestant)| (&benchmark.name, &contestant.name));
+    if json {
+        let runs: Vec<_> = names
+            .map(|(file, solver)| json!({"file": file, "solver": solver}))
+            .collect();
+        return json!({"runs": runs}).to_string();
+    }
+    names
+        .map(|(file, solver)| format!("{solver:?} on {file:?}"))
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
 /// The named solvers, after Boxwood itself unless one of them takes its name.
-fn contestants(mut named: Vec<Contestant>, shared: &Shared) -> Result<Vec<Contestant>, Failure> {
+fn contestants(
+    program: OsString,
+    mut named: Vec<Contestant>,
+    shared: &Shared,
+) -> Result<Vec<Contestant>, Failure> {
     let mut names = HashSet::new();
     if let Some(twice) = named
         .iter()
@@ -120,14 +151,9 @@ fn contestants(mut named: Vec<Contestant>, shared: &Shared) -> Result<Vec<Contes
                 .undefined
                 .map(|undefined| format!("--undefined={}", mode(undefined))),
         ];
-        let program = std::env::current_exe()
-            .map_err(|error| BenchError::Start("boxwood".to_owned(), error))?;
         named.insert(
             0,
-            Contestant::own(
-                program.into(),
-                &flags.into_iter().flatten().collect::<Vec<_>>(),
-            ),
+            Contestant::own(program, &flags.into_iter().flatten().collect::<Vec<_>>()),
         );
     }
     Ok(named)

@@ -108,7 +108,7 @@ impl Core {
     }
 }
 
-fn excerpt(line: &str) -> String {
+pub(super) fn excerpt(line: &str) -> String {
     let mut characters = line
         .trim()
         .chars()

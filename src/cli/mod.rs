@@ -9,6 +9,7 @@ mod check;
 mod competition;
 mod convert;
 mod core;
+mod narrow;
 mod output;
 mod paths;
 mod report;
@@ -60,6 +61,8 @@ enum Command {
     Solve(solve::Args),
     /// Enclose every solution of a system
     Roots(roots::Args),
+    /// Show the values that are still possible for each variable
+    Narrow(narrow::Args),
     /// Find an input for each path of a C function, or show that there is none
     Paths(paths::Args),
     /// Verify a certificate that `solve --certificate` wrote
@@ -128,16 +131,23 @@ impl Failure {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Cli { command, shared } = Cli::parse_from(with_command(std::env::args_os().collect()));
+    run(std::env::args_os().collect())
+}
+
+/// Runs the command that `arguments` name. The first of them must start this program again.
+pub fn run(arguments: Vec<OsString>) -> ExitCode {
+    let program = arguments.first().cloned().unwrap_or_default();
+    let Cli { command, shared } = Cli::parse_from(with_command(arguments));
     shared.start_logging();
     let result = match command {
         Command::Solve(args) => solve::run(args, &shared),
         Command::Check(args) => check::run(args, &shared),
         Command::Roots(args) => roots::run(args, &shared),
+        Command::Narrow(args) => narrow::run(args, &shared),
         Command::Convert(args) => convert::run(args, &shared),
         Command::Paths(args) => paths::run(args, &shared),
         #[cfg(unix)]
-        Command::Bench(args) => bench::run(args, &shared),
+        Command::Bench(args) => bench::run(args, &shared, program),
         Command::Split(args) => split::run(args, &shared),
         Command::Completions { shell } => completions(shell),
     };

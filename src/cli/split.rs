@@ -11,7 +11,7 @@ use super::{Failure, Shared, output};
 use crate::budget::Budget;
 use crate::formats::{self, Format, Problem, Statement, WriteError};
 use crate::solver::cubes;
-use crate::term::Undefined;
+use crate::term::{Objective, Sense, Undefined};
 
 /// More parts than a cluster has a use for.
 const MAX_PARTS: i64 = 100_000;
@@ -60,8 +60,16 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
         fs::rename(drafts.path().join(&name), &path).map_err(|error| unwritable(&path, error))?;
         paths.push(path.display().to_string());
     }
+    let mut listing = json!({"parts": paths});
+    if let Some(Objective { sense, .. }) = problem.objective {
+        listing["sense"] = json!(if sense == Sense::Minimize {
+            "minimize"
+        } else {
+            "maximize"
+        });
+    }
     supervisor.answer(&if shared.json {
-        json!({"parts": paths}).to_string()
+        listing.to_string()
     } else {
         paths.join("\n")
     })?;

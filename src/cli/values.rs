@@ -110,7 +110,7 @@ impl Root {
 }
 
 /// A number as a decimal if that is exact and short, else as a fraction.
-fn exact(value: &Rational) -> String {
+pub(super) fn exact(value: &Rational) -> String {
     let decimal = (!value.is_integer())
         .then(|| value.to_exact_decimal())
         .flatten();

@@ -72,6 +72,24 @@ impl Terms {
             .unwrap_or_else(|| self.construct(node, |child| child))
     }
 
+    /// A term of another graph in this one, if `variable` finds each of its variables by name.
+    pub fn import(
+        &mut self,
+        other: &Terms,
+        root: TermId,
+        variable: impl Fn(&str) -> Option<TermId>,
+    ) -> Option<TermId> {
+        let mut images = TermMap::default();
+        for term in other.postorder(&[root]) {
+            let image = match other.name(term) {
+                Some(name) => variable(name)?,
+                None => self.construct(other[term].clone(), |child| images[&child]),
+            };
+            images.insert(term, image);
+        }
+        images.remove(&root)
+    }
+
     fn construct(&mut self, node: Node, image: impl Fn(TermId) -> TermId) -> TermId {
         match node {
             Node::Bool(truth) => truth.into(),

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Error;
+use super::{Error, Formula};
+use crate::formats::Problem;
 use crate::number::Rational;
 use crate::term::{Function, Operator, Relation, Sort, TermId, Terms};
 
@@ -52,6 +53,24 @@ pub fn decimal(number: f64) -> Result<Rational, Error> {
 }
 
 impl Variables {
+    pub fn of(problem: &Problem) -> Variables {
+        let mut variables = Variables::default();
+        problem
+            .variables
+            .iter()
+            .for_each(|variable| variables.declare(&problem.terms, variable.term));
+        variables
+    }
+
+    pub fn get(&self, name: &str) -> Option<TermId> {
+        self.by_name.get(name).copied()
+    }
+
+    /// A formula in `terms`. Its variables are found by name, and are made if they are new.
+    pub fn translate(&mut self, terms: &mut Terms, formula: &Formula) -> Result<TermId, Error> {
+        formula.0.translate(terms, self)
+    }
+
     pub fn all(&self) -> &[TermId] {
         &self.all
     }
@@ -61,7 +80,7 @@ impl Variables {
         self.all.iter().copied().max().unwrap_or(TermId::TRUE)
     }
 
-    pub fn declare(&mut self, terms: &Terms, variable: TermId) {
+    fn declare(&mut self, terms: &Terms, variable: TermId) {
         self.all.push(variable);
         self.by_name
             .insert(terms.name(variable).unwrap_or_default().into(), variable);

@@ -19,7 +19,7 @@ use super::{Answer, Context, Options};
 use crate::budget::{Budget, Limits};
 use crate::number::Rational;
 use crate::term::{Objective, Sense, TermId, Terms, Undefined};
-use expression::Variables;
+pub(crate) use expression::Variables;
 
 /// A call that a [`Solver`] cannot carry out. It leaves the assertions as they were.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -44,8 +44,8 @@ pub enum Error {
 /// A solver that a limit has stopped can be used again. What it has learned about the assertions
 /// is kept from one check to the next.
 pub struct Solver {
-    pub(crate) context: Context,
-    pub(crate) variables: Variables,
+    context: Context,
+    variables: Variables,
     /// The objective of the file that was read.
     objective: Option<Objective>,
     /// The assumptions of the last check.
@@ -252,13 +252,11 @@ impl Solver {
         self.context.core().iter().filter_map(position).collect()
     }
 
-    pub(crate) fn translate_formula(&mut self, formula: &Formula) -> Result<TermId, Error> {
-        formula
-            .0
-            .translate(&mut self.context.terms, &mut self.variables)
+    fn translate_formula(&mut self, formula: &Formula) -> Result<TermId, Error> {
+        self.variables.translate(&mut self.context.terms, formula)
     }
 
-    pub(crate) fn translate_term(&mut self, term: &Term) -> Result<TermId, Error> {
+    fn translate_term(&mut self, term: &Term) -> Result<TermId, Error> {
         term.0
             .translate(&mut self.context.terms, &mut self.variables)
     }

@@ -21,13 +21,9 @@ impl Solver {
         Problem::parse(text, format, &Budget::new(limits)).map(Solver::for_problem)
     }
 
-    pub(crate) fn for_problem(problem: Problem) -> Solver {
+    fn for_problem(problem: Problem) -> Solver {
         let formulas = problem.formulas();
-        let mut variables = Variables::default();
-        problem
-            .variables
-            .iter()
-            .for_each(|variable| variables.declare(&problem.terms, variable.term));
+        let variables = Variables::of(&problem);
         let options = Options {
             undefined: problem.undefined,
             ..Options::default()
