@@ -161,7 +161,7 @@ impl Simplex {
                     let reach = (&limit.real - &value.real) / &value.delta;
                     // Powers of two keep the model's numbers short.
                     while largest >= reach {
-                        largest = largest * Rational::new(1, 2);
+                        largest *= Rational::new(1, 2);
                     }
                 }
             }
