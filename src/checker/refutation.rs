@@ -7,7 +7,7 @@
 use super::RuleError;
 use super::clauses::{Clauses, Lit};
 use super::rules::canonical;
-use crate::term::{Comparison, Node, Relation, Sort, TermId, TermMap, TermSet, Terms};
+use crate::term::{Comparison, Node, Operator, Relation, Sort, TermId, TermMap, TermSet, Terms};
 
 #[derive(Default)]
 pub struct Refutation {
@@ -153,11 +153,27 @@ impl Refutation {
         let open = |term| terms.sort(term) != Sort::Bool && !self.axiomatized.contains(&term);
         for term in terms.postorder_within(&[root], open) {
             if terms.sort(term) != Sort::Bool && self.axiomatized.insert(term) {
-                for axiom in terms.axioms(term) {
+                for axiom in terms
+                    .axioms(term)
+                    .into_iter()
+                    .chain(mirrored_axioms(terms, term))
+                {
                     let axiom = self.literal(terms, axiom);
                     self.clauses.add(&[axiom]);
                 }
             }
         }
     }
+}
+
+/// The axioms of `min` and `max` for the other order of their operands, which the solver may have.
+fn mirrored_axioms(terms: &mut Terms, term: TermId) -> Vec<TermId> {
+    let (relation, a, b) = match terms[term] {
+        Node::Binary(Operator::Min, a, b) => (Relation::Le, a, b),
+        Node::Binary(Operator::Max, a, b) => (Relation::Ge, a, b),
+        _ => return Vec::new(),
+    };
+    let second = terms.compare(b, relation, a);
+    let [is_a, is_b] = [a, b].map(|side| terms.compare(term, Relation::Eq, side));
+    vec![terms.implies(second, is_b), terms.or([second, is_a])]
 }

@@ -15,7 +15,7 @@ use crate::term::{Objective, Point, Sense, TermId, TermMap, Terms, Value};
 /// of finding the answer.
 const BASE_ALLOWANCE: u64 = 200_000_000;
 const ALLOWANCE_FACTOR: u64 = 20;
-/// The precision of the bounds on an algebraic number, which is doubled until they isolate it.
+/// The precision of the bounds that are written for an algebraic number.
 const ROOT_BITS: usize = 64;
 
 /// A certificate that is being written. The context must have the option `certify`.
@@ -184,12 +184,22 @@ fn refute(context: &mut Context, query: &Query, budget: &Budget) -> Option<Proof
     proof
 }
 
-fn optimum(context: &Context, objective: Option<Objective>) -> Option<Claim> {
-    let bounds = context.bounds();
-    let (lower, upper) = (bounds.lower.clone()?, bounds.upper.clone()?);
-    let (bound, reached) = match objective?.sense {
-        Sense::Minimize => (lower, upper),
-        Sense::Maximize => (upper, lower),
+fn optimum(context: &mut Context, objective: Option<Objective>) -> Option<Claim> {
+    let (Objective { sense, term }, bounds) = (objective?, context.bounds().clone());
+    let (mut lower, mut upper) = (bounds.lower?, bounds.upper?);
+    let bound = if sense == Sense::Minimize {
+        lower.clone()
+    } else {
+        upper.clone()
+    };
+    // The model then falls short of both bounds.
+    if bounds.unattained {
+        (lower, upper) = context.value(term)?.bounds()?;
+    }
+    let reached = if sense == Sense::Minimize {
+        upper
+    } else {
+        lower
     };
     Some(Claim::Optimal {
         reached,

@@ -5,6 +5,7 @@
 mod affine;
 mod elementary;
 mod end;
+mod order;
 mod tape;
 #[cfg(test)]
 mod tests;

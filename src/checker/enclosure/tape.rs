@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
+use super::order::{is_opaque, layers, shape};
 use super::{Enclosure, End};
 use crate::number::Rational;
 use crate::term::Function::{self, Exp, Ln};
@@ -105,22 +106,15 @@ impl<E: End> Tape<E> {
         ))
     }
 
-    /// Compiles a numeric term. Variables, and operations that jump, become unknowns.
-    pub fn compile(&mut self, terms: &Terms, root: TermId) -> Slot {
-        let open = |term| {
-            let opaque = matches!(
-                terms[term],
-                Node::Ite(..) | Node::Floor(_) | Node::Binary(Operator::Div | Operator::Mod, ..)
-            );
-            !opaque && !self.slots.contains_key(&term)
-        };
-        for term in terms.postorder_within(&[root], open) {
-            if !self.slots.contains_key(&term) {
+    /// Compiles numeric terms. Variables, and operations that jump, become unknowns.
+    pub fn compile(&mut self, terms: &Terms, roots: &[TermId]) {
+        for mut layer in layers(terms, roots, &self.slots) {
+            layer.sort_by_cached_key(|&term| shape(&terms[term], &self.slots));
+            for term in layer {
                 let slot = self.compile_node(terms, &terms[term]);
                 self.slots.insert(term, slot);
             }
         }
-        self.slots[&root]
     }
 
     pub fn mark_defined(&mut self, slot: Slot) {
@@ -133,6 +127,8 @@ impl<E: End> Tape<E> {
             Node::Pi => Operation::Sum(Enclosure::pi(self.bits), Vec::new()),
             Node::Sum(ref form) => return self.linear(form),
             Node::Product(ref factors) => {
+                let mut factors = factors.to_vec();
+                factors.sort_unstable_by_key(|factor| self.slots[&factor.0]);
                 let factors = factors
                     .iter()
                     .map(|&(base, n)| self.raise(self.slots[&base], n));
@@ -144,7 +140,7 @@ impl<E: End> Tape<E> {
             }
             Node::Apply(function, a) => Operation::Apply(function, self.slots[&a]),
             Node::Abs(a) => Operation::Abs(self.slots[&a]),
-            Node::Binary(Operator::Div | Operator::Mod, ..) => Operation::Unknown,
+            _ if is_opaque(node) => Operation::Unknown,
             Node::Binary(operator, a, b) => {
                 let whole = terms.as_number(b).and_then(Rational::to_i64);
                 let inverse = whole.and_then(|n| u32::try_from(n.checked_neg()?).ok());
@@ -159,9 +155,10 @@ impl<E: End> Tape<E> {
                     (Operator::Power, _) => Operation::Power(a, b),
                     (Operator::Divide, _) => Operation::Divide(a, b),
                     (Operator::Atan2, _) => Operation::Atan2(a, b, Enclosure::pi(self.bits)),
-                    (Operator::Max, _) => Operation::Max(a, b),
+                    (Operator::Max, _) => Operation::Max(a.min(b), a.max(b)),
                     _ => {
-                        let opposite = Operation::Max(self.negation(a), self.negation(b));
+                        let opposite =
+                            Operation::Max(self.negation(a.min(b)), self.negation(a.max(b)));
                         let opposite = self.push(opposite);
                         return self.negation(opposite);
                     }
@@ -184,6 +181,9 @@ impl<E: End> Tape<E> {
     pub fn linear(&mut self, form: &LinearForm) -> Slot {
         let parts = form.terms.iter().filter(|part| !part.1.is_zero());
         let mut shared = LinearForm::new(parts.cloned(), Rational::ZERO);
+        shared
+            .terms
+            .sort_unstable_by_key(|part| self.slots[&part.0]);
         let constant = self.number(&form.constant);
         let Some((first, leading)) = shared.terms.first().cloned() else {
             return self.push(Operation::Sum(constant, Vec::new()));

@@ -116,7 +116,8 @@ impl Reals {
         let entry = self.evaluations.entry(bits);
         let (tape, values) = entry.or_insert_with(|| (Tape::new(bits), Vec::new()));
         let fresh = terms.postorder_within(&[term], |term| !tape.slots.contains_key(&term));
-        let (slot, start) = (tape.compile(terms, term), values.len());
+        tape.compile(terms, &[term]);
+        let (slot, start) = (tape.slots[&term], values.len());
         values.resize(tape.operations.len(), Range::entire());
         for term in fresh {
             let Some(&slot) = tape.slots.get(&term).filter(|&&slot| slot >= start) else {

@@ -38,11 +38,17 @@ impl<E: End> System<E> {
     /// The hypotheses that are not inequalities serve only to show that applications are defined.
     pub fn new(terms: &mut Terms, clause: &[TermId], bits: u32) -> System<E> {
         let (mut tape, mut requirements) = (Tape::new(bits), Vec::new());
-        for (index, &literal) in clause.iter().enumerate() {
-            if let Ok(inequality) = hypothesis(terms, literal) {
-                for &(term, _) in &inequality.form.terms {
-                    tape.compile(terms, term);
-                }
+        let hypotheses: Vec<_> = clause
+            .iter()
+            .map(|&literal| hypothesis(terms, literal))
+            .collect();
+        let columns = hypotheses
+            .iter()
+            .flatten()
+            .flat_map(|inequality| &inequality.form.terms);
+        tape.compile(terms, &columns.map(|column| column.0).collect::<Vec<_>>());
+        for (index, inequality) in hypotheses.into_iter().enumerate() {
+            if let Ok(inequality) = inequality {
                 let slot = tape.linear(&inequality.form);
                 let cone = tape.cone(slot);
                 let is_linear = |&s: &Slot| {
