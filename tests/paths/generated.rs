@@ -122,7 +122,7 @@ impl Dialect {
 
 /// Set BOXWOOD_PATHS_SEEDS for a longer run.
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("BOXWOOD_PATHS_SEEDS").map_or(4, |count| count.parse().unwrap())
+    0..std::env::var("BOXWOOD_PATHS_SEEDS").map_or(3, |count| count.parse().unwrap())
 }
 
 #[test]

@@ -102,10 +102,11 @@ int library(double x) {
     double whole;
     if (isnan(x) || x == -HUGE_VAL || x == DBL_MAX)
         return errno = EDOM + isinf(x);
-    if (fpclassify(x) == FP_SUBNORMAL && signbit(x)) return printf("tiny\n"), 1;
-    if (frexp(x, &exponent) == 0.75 && exponent == 40) return 2;
+    int class = fpclassify(x);
+    if (class == FP_SUBNORMAL && signbit(x)) return printf("tiny\n"), 1;
+    if (frexp(x, &exponent) == 0x1.8p-1 && exponent == 40) return 2;
     if (modf(x, &whole) == -0.5 && fmod(whole, 7) == -3) return 3;
-    return x > 0x1.8p1L && erf(x / 8) < 0.5 ? 4 : 5;
+    return x > 3.0L && erf(x / 8) < 0.5 ? 4 : 5;
 }
 
 int heap(int n) {

@@ -3,7 +3,7 @@
 use lang_c::ast;
 
 use super::expression::number;
-use super::{Expression, Translated, Translator, Value, literal, unsupported};
+use super::{Expression, Symbol, Translated, Translator, Value, literal, unsupported};
 use crate::paths::arithmetic::{Op, Operation, Scalar};
 use crate::paths::library::{Domain, Math};
 use crate::paths::program::{Fault, Instruction, Operand};
@@ -20,6 +20,9 @@ impl Translator<'_> {
         name: &str,
         arguments: &[Expression],
     ) -> Translated<Option<Value>> {
+        if name == "tgmath" {
+            return self.type_generic(arguments);
+        }
         if let Some(value) = self.classification(name, arguments)? {
             return Ok(Some(value));
         }
@@ -30,6 +33,37 @@ impl Translator<'_> {
             (None, Some(name)) => self.real_function(name, Scalar::F32, arguments),
             (value, _) => Ok(value),
         }
+    }
+
+    /// GCC's `<tgmath.h>` lists a function for each type, that for `double` second, and then the
+    /// arguments.
+    fn type_generic(&mut self, list: &[Expression]) -> Translated<Option<Value>> {
+        let names = list.iter().map_while(|item| match &item.node {
+            ast::Expression::Identifier(identifier) => Some(identifier.node.name.as_str()),
+            _ => None,
+        });
+        let is_function = |name: &&str| matches!(self.lookup(name), Some(Symbol::Function(..)));
+        let names: Vec<_> = names.take_while(is_function).collect();
+        let Some(name) = names.get(1).filter(|name| Math::named(name).is_some()) else {
+            return Ok(None);
+        };
+        let arguments = &list[names.len()..];
+        // The second argument of these is not a real number, and has no say in the type.
+        let deciding = if matches!(*name, "ldexp" | "frexp") {
+            1
+        } else {
+            arguments.len()
+        };
+        let mut is_float = |argument| {
+            self.type_of(argument)
+                .is_ok_and(|ty| ty == Type::Number(Scalar::F32))
+        };
+        let scalar = if arguments.iter().take(deciding).all(&mut is_float) {
+            Scalar::F32
+        } else {
+            Scalar::F64
+        };
+        self.real_function(name, scalar, arguments)
     }
 
     fn math(&mut self, name: &str, scalar: Scalar, operands: &[Operand]) -> Operand {

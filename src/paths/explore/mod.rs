@@ -233,7 +233,7 @@ impl<'a> Explorer<'a> {
             (Purpose::Path, Some(0), 2) if is_fresh && matches!(step.status, Status::Open(_)) => {
                 (Tier::RestAgain, 0)
             }
-            (Purpose::Fault, Some(0), 1) if matches!(step.status, Status::Open(_)) => {
+            (Purpose::Fault, Some(0), 1) if wants_all && matches!(step.status, Status::Open(_)) => {
                 (Tier::RestAgain, 1)
             }
             (Purpose::Fault, ..) => return None,
