@@ -108,7 +108,7 @@ macro_rules! table {
                 domain: All,
                 shape: Shape::$own_shape,
                 double: |[$($y,)+ ..]| $value,
-                float: |arguments| { let [$($y,)+ ..] = arguments.map(f64::from); $value as f32 },
+                float: |arguments| { let [$($y,)+ ..] = arguments.map(f64::from); ($value) as f32 },
             },)*
         ];
     };
@@ -163,7 +163,7 @@ table! {
         "trunc" (x) Exact = x.trunc();
         "round" (x) Exact = x.round();
         "rint" (x) Exact = x.round_ties_even();
-        "ldexp" (x, n) Exact = scale(x, n as i32);
+        "ldexp" (x, n) Exact = if n.is_nan() { n } else { scale(x, n as i32) };
         "frexp" (x) Irregular = scale(x, -exponent(x));
         "frexp exponent" (x) Irregular = f64::from(exponent(x));
         "modf" (x) Irregular = (if x.is_infinite() { 0.0 } else { x.fract() }).copysign(x);

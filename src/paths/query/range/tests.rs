@@ -72,7 +72,10 @@ fn every_result_lies_in_its_range() {
         Scalar::F32,
         Scalar::F64,
     ] {
-        for (operation, arity) in operations(scalar).into_iter().flat_map(|o| [o; 600]) {
+        for (operation, arity) in operations(scalar)
+            .into_iter()
+            .flat_map(|o| std::iter::repeat_n(o, 600))
+        {
             let mut operand = || {
                 let bits = palette.draw(scalar, true, &mut random);
                 let others =
