@@ -211,8 +211,8 @@ fn the_command_applies_restrictions_in_turn() {
     };
     let exact = narrow(&["--set", "side[1] >= most / 4", "--exact"]);
     assert_eq!(
-        exact["domains"]["side[2]"]["values"],
-        serde_json::json!(["0.5", "1", "1.5", "2"])
+        exact["domains"]["side[1]"]["values"],
+        serde_json::json!(["3", "4", "6", "12"])
     );
     let refused = narrow(&["--set", "side[1] > 4", "--set", "side[2] > 2"]);
     assert_eq!(refused["status"], "unsat");
