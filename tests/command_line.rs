@@ -89,6 +89,7 @@ fn bad_input_and_bad_usage_have_their_own_statuses() {
     assert_eq!((status, output.as_str()), (1, ""));
     let expected = "error: <stdin>:2:6: expected `;`, found `y`\n 2 | x < 2y;\n   |      ^\n   = help: to multiply, write `*` before `y`\n";
     assert_eq!(error, expected);
+    assert!(run(&[], "p cnf 1 2\n1 0").2.contains("cut short"));
     assert_eq!(run(&["no-such-file.bw"], "").0, 1);
     for arguments in [
         ["--timeout", "-1"],

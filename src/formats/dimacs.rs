@@ -40,13 +40,13 @@ pub(super) fn read(text: &str, budget: &Budget) -> Parsed<Problem> {
         while let Some(word) = words.next() {
             match word.as_bytes()[0] {
                 b'c' | b'C' => break,
-                b'%' => return reader.finish(),
+                b'%' => return Ok(reader.finish()),
                 b'p' | b'P' if reader.announced.is_none() => reader.header(word, &mut words)?,
                 _ => reader.literal(word, number)?,
             }
         }
     }
-    reader.finish()
+    Ok(reader.finish())
 }
 
 impl<'a> Reader<'a> {
@@ -125,19 +125,17 @@ impl<'a> Reader<'a> {
             .push(Statement::new(clause, self.clause_line));
     }
 
-    fn finish(mut self) -> Parsed<Problem> {
+    fn finish(mut self) -> Problem {
         if !self.clause.is_empty() {
             self.end_clause();
         }
+        // Wrong headers are too common in published files to be refused.
         let found = self.problem.statements.len();
-        match self.announced {
-            Some(announced) if announced > found => {
-                let message =
-                    format!("the header announces {announced} clauses, but {found} follow");
-                let fault = Fault::at(self.text.len(), message);
-                Err(fault.help("the file may have been cut short; if not, correct the header"))
-            }
-            _ => Ok(self.problem),
+        if let Some(announced) = self.announced.filter(|&announced| announced > found) {
+            log::warn!(
+                "the header announces {announced} clauses, but only {found} follow: was the file cut short?"
+            );
         }
+        self.problem
     }
 }

@@ -146,12 +146,14 @@ struct Limit {
 impl Limit {
     fn parse(text: &str, offset: usize) -> Parsed<Limit> {
         if is_infinity(text.trim_start_matches(['+', '-'])) {
-            let sign = if text.starts_with('-') { -1 } else { 1 };
-            let value = Rational::from(sign);
-            return Ok(Limit {
-                value,
-                infinite: true,
-            });
+            return Limit::parse(
+                if text.starts_with('-') {
+                    "-1e30"
+                } else {
+                    "1e30"
+                },
+                offset,
+            );
         }
         let value = literal::parse(text, offset)?;
         let infinite = text.contains(['e', 'E']) && value.to_f64().abs() >= INFINITE;

@@ -21,6 +21,21 @@ fn lp_sets_and_semicontinuous_columns_become_disjunctions() {
 }
 
 #[test]
+fn an_lp_row_may_start_with_a_variable_that_looks_like_a_heading() {
+    let text = "st\nend + gen >= 1\ngen - end <= 0\nbounds -1 <= end\n gen free\nend";
+    assert_eq!(
+        restated(text, Lp),
+        "real end; real gen; end >= -1; end + gen >= 1; end - gen >= 0;"
+    );
+}
+
+#[test]
+fn an_infinite_mps_range_leaves_one_side_open() {
+    let text = "ROWS\n E e\nCOLUMNS\n x e 1\nRANGES\n r e -Inf\nBOUNDS\n FR b x\nENDATA";
+    assert_eq!(restated(text, Mps), "real x; x <= 0; // e");
+}
+
+#[test]
 fn lp_mistakes_are_not_read_as_something_else() {
     assert_refused(
         Lp,
@@ -110,7 +125,6 @@ fn dimacs_is_read_as_it_is_found() {
     assert_refused(
         Dimacs,
         &[
-            ("p cnf 2 3\n1 2 0\n", "2:6", "cut short"),
             ("p wcnf 2 1 9\n9 1 0", "1:3", "`cnf`"),
             ("p cnf 99999999999 0", "1:1", "limit"),
             ("1 x 0", "1:3", "a literal"),

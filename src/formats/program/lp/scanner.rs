@@ -143,7 +143,8 @@ impl<'a> Scanner<'a> {
         true
     }
 
-    /// The heading that stands here, and the scanner past it. A label or a bound is none.
+    /// The heading that stands here, and the scanner past it. A variable or a label with the
+    /// same name shows itself by what follows on its line.
     pub fn section(&self) -> Option<(Section, Scanner<'a>)> {
         let first = self.rest().bytes().next()?.to_ascii_lowercase();
         let mut ahead = *self;
@@ -156,7 +157,10 @@ impl<'a> Scanner<'a> {
         if ahead.rest().starts_with(":\n") && *section == Section::Rows {
             ahead.accept(":");
         }
-        let continues = ahead.rest().starts_with([':', '<', '>', '=']) || { ahead }.keyword("free");
+        let may_be_signed = matches!(section, Section::Rows | Section::Bounds);
+        let continues = ahead.rest().starts_with([':', '<', '>', '='])
+            || (ahead.rest().starts_with(['+', '-']) && !may_be_signed)
+            || { ahead }.keyword("free");
         (ahead.starts_line || !continues).then_some((*section, ahead))
     }
 

@@ -10,7 +10,6 @@ use super::{Limit, Polynomial, Program, Range, Row, Side};
 use crate::budget::Budget;
 use crate::formats::error::{Fault, Parsed, quote};
 use crate::formats::source::{is_blank, lines_with_offsets, offset_in};
-use crate::number::Rational;
 use crate::term::Sense;
 
 /// The work of reading one line.
@@ -61,7 +60,7 @@ struct Draft<'a> {
     row: Row<'a>,
     side: Option<Side>,
     limit: Limit,
-    width: Option<Rational>,
+    width: Option<Limit>,
 }
 
 struct Reader<'a> {
@@ -212,10 +211,19 @@ impl<'a> Reader<'a> {
 }
 
 /// Applies an entry of `RANGES`, whose sign matters only for an equation.
-fn widen(range: &mut Range, side: Side, width: &Rational) {
-    if side == Side::AtMost || (side == Side::Equal && width.is_negative()) {
-        range.lower = range.upper.as_ref().map(|upper| upper - width.abs());
+fn widen(range: &mut Range, side: Side, width: &Limit) {
+    let size = (!width.infinite).then(|| width.value.abs());
+    if side == Side::AtMost || (side == Side::Equal && width.value.is_negative()) {
+        range.lower = range
+            .upper
+            .as_ref()
+            .zip(size)
+            .map(|(upper, size)| upper - size);
     } else {
-        range.upper = range.lower.as_ref().map(|lower| lower + width.abs());
+        range.upper = range
+            .lower
+            .as_ref()
+            .zip(size)
+            .map(|(lower, size)| lower + size);
     }
 }

@@ -167,7 +167,7 @@ impl<'a> Reader<'a> {
             let (row, limit) = (self.row(entry[0])?, self.limit(entry[1])?);
             match section {
                 _ if !self.counts(vector.first().copied()) => {}
-                Section::Ranges => self.drafts[row].width = Some(limit.value),
+                Section::Ranges => self.drafts[row].width = Some(limit),
                 _ => self.drafts[row].limit = limit,
             }
         }
