@@ -327,7 +327,7 @@ impl<'a> Parser<'a> {
         let operands: Vec<Operand> = self.operands.drain(base).collect();
         operands
             .into_iter()
-            .map(|operand| self.to_integer(operand, token.offset))
+            .map(|operand| self.require_integer(operand, token.offset))
             .collect()
     }
 

@@ -104,10 +104,10 @@ impl<'a> Parser<'a> {
     fn integer(&mut self) -> Parsed<i64> {
         let offset = self.offset();
         let operand = self.expression()?;
-        self.to_integer(operand, offset)
+        self.require_integer(operand, offset)
     }
 
-    fn to_integer(&mut self, operand: Operand, offset: usize) -> Parsed<i64> {
+    fn require_integer(&mut self, operand: Operand, offset: usize) -> Parsed<i64> {
         let operand = operand.settled(&mut self.problem.terms);
         let integer = operand.as_number().and_then(Rational::to_i64);
         integer.ok_or_else(|| Fault::at(offset, "expected a constant integer of at most 18 digits"))
