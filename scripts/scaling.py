@@ -29,7 +29,12 @@ def rows(count: int) -> Iterator[Row]:
     """Yields the number of each row and its three variables, which count from 1."""
     variables = count // ROWS_PER_VARIABLE
     for row in range(count):
-        yield row, row % variables + 1, (7 * row + 1) % variables + 1, row // ROWS_PER_VARIABLE % variables + 1
+        yield (
+            row,
+            row % variables + 1,
+            (7 * row + 1) % variables + 1,
+            row // ROWS_PER_VARIABLE % variables + 1,
+        )
 
 
 def variables(count: int) -> range:
@@ -116,7 +121,9 @@ def read_and_presolve(path: Path) -> str:
     command = [*PROGRAM, "convert", "-v", "--presolve", "--to", "bw", str(path), os.devnull]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as child:
         assert child.stderr
-        reading, presolved = map(float, re.findall(r"statements after (\S+) s", child.stderr.read()))
+        reading, presolved = map(
+            float, re.findall(r"statements after (\S+) s", child.stderr.read())
+        )
         return f"read {reading:7.3f} s  presolve {presolved - reading:7.3f} s  all {finish(child, start)}"
 
 
@@ -155,11 +162,15 @@ def depth(folder: Path) -> None:
 
 def dialogue(rounds: int) -> None:
     start = time.perf_counter()
-    with subprocess.Popen(PROGRAM, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(
+        PROGRAM, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as child:
         assert child.stdin and child.stdout
         child.stdin.write("(declare-const x Int) (declare-const y Int) (assert (<= 0 x y))\n")
         for n in range(rounds):
-            child.stdin.write(f"(push 1) (assert (= (+ (* 2 x) (* 4 y)) {n})) (check-sat) (pop 1)\n")
+            child.stdin.write(
+                f"(push 1) (assert (= (+ (* 2 x) (* 4 y)) {n})) (check-sat) (pop 1)\n"
+            )
             child.stdin.flush()
             if child.stdout.readline() != ("unsat\n" if n % 2 or n == 2 else "sat\n"):
                 raise SystemExit(f"a wrong answer in round {n}")
@@ -168,7 +179,9 @@ def dialogue(rounds: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("what", choices=["read", "depth", "dialogue"])
     parser.add_argument("sizes", type=int, nargs="*", help="megabytes, or rounds")
     args = parser.parse_args()
