@@ -99,7 +99,7 @@ WRITERS: dict[str, Callable[[int], Iterator[str]]] = {
 
 
 def finish(child: subprocess.Popen[str], start: float) -> str:
-    """Waits for `child`, and describes its time and peak memory, which is never below this script's own."""
+    """Waits for `child`, and describes its time and its peak memory (at least this script's)."""
     _, status, usage = os.wait4(child.pid, 0)
     child.returncode = os.waitstatus_to_exitcode(status)
     seconds, busy = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
@@ -124,7 +124,8 @@ def read_and_presolve(path: Path) -> str:
         reading, presolved = map(
             float, re.findall(r"statements after (\S+) s", child.stderr.read())
         )
-        return f"read {reading:7.3f} s  presolve {presolved - reading:7.3f} s  all {finish(child, start)}"
+        stages = f"read {reading:7.3f} s  presolve {presolved - reading:7.3f} s"
+        return f"{stages}  all {finish(child, start)}"
 
 
 def read(folder: Path, sizes: list[int]) -> None:
