@@ -29,6 +29,9 @@
 //! A solver also [minimises](Solver::minimize), finds [all solutions](Solver::roots), and
 //! [reads files](Solver::open). The [`simplex`] module offers the exact simplex on its own.
 
+// The writers, the dialogue and the certificates have no other user than the command.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod algebra;
 #[cfg(all(feature = "cli", unix))]
 mod bench;
@@ -57,9 +60,9 @@ mod solver;
 mod term;
 mod theory;
 
+pub use budget::{Interrupt, Limits};
 #[doc(hidden)]
 pub use contract::probe;
-pub use budget::{Interrupt, Limits};
 pub use formats::{Format, ReadError};
 pub use narrow::{Cause, Domain, Refusal, Session};
 pub use num_bigint::BigInt;

@@ -12,7 +12,7 @@ sat
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import TypeVar
 
 from . import _native
@@ -35,13 +35,56 @@ from ._native import (
 )
 
 __all__ = [
-    *("Answer", "Bounds", "Contradiction", "Domain", "Enclosure", "Formula", "ReadError"),
-    *("Roots", "Session", "Solver", "Term"),
-    *("Bool", "Bools", "Int", "Ints", "Real", "Reals"),
-    *("And", "Distinct", "If", "Implies", "Max", "Min", "Not", "Or", "Product", "Sum", "Xor"),
-    *("acos", "asin", "atan", "atan2", "ceil", "cos", "cosh", "exp", "floor", "log", "pi"),
-    *("sin", "sinh", "sqrt", "tan", "tanh"),
-    *("delta_sat", "optimal", "sat", "unbounded", "unknown", "unsat"),
+    "And",
+    "Answer",
+    "Bool",
+    "Bools",
+    "Bounds",
+    "Contradiction",
+    "Distinct",
+    "Domain",
+    "Enclosure",
+    "Formula",
+    "If",
+    "Implies",
+    "Int",
+    "Ints",
+    "Max",
+    "Min",
+    "Not",
+    "Or",
+    "Product",
+    "ReadError",
+    "Real",
+    "Reals",
+    "Roots",
+    "Session",
+    "Solver",
+    "Sum",
+    "Term",
+    "Xor",
+    "acos",
+    "asin",
+    "atan",
+    "atan2",
+    "ceil",
+    "cos",
+    "cosh",
+    "delta_sat",
+    "exp",
+    "floor",
+    "log",
+    "optimal",
+    "pi",
+    "sat",
+    "sin",
+    "sinh",
+    "sqrt",
+    "tan",
+    "tanh",
+    "unbounded",
+    "unknown",
+    "unsat",
 ]
 
 _Numeric = Term | int | float | Fraction | Decimal
@@ -106,8 +149,15 @@ def Implies(premise: _Logical, conclusion: _Logical) -> Formula:
 
 def Distinct(*terms: _Numeric | Iterable[_Numeric]) -> Formula:
     """No two of the terms are equal."""
-    flat = [Sum(term) for term in _flatten(terms)]
+    numbers: list[_Numeric] = _flatten(terms)
+    flat = [Sum(number) for number in numbers]
     return And(a != b for index, a in enumerate(flat) for b in flat[:index])
+
+
+def _fold(name: str, terms: list[_Numeric]) -> Term:
+    if not terms:
+        raise ValueError(f"{name} needs at least one term")
+    return reduce(partial(_native.apply, name), terms[1:], _native.total(terms[:1]))
 
 
 def Sum(*terms: _Numeric | Iterable[_Numeric]) -> Term:
@@ -122,12 +172,12 @@ def Product(*factors: _Numeric | Iterable[_Numeric]) -> Term:
 
 def Min(*terms: _Numeric | Iterable[_Numeric]) -> Term:
     """The least of one or more terms."""
-    return Sum(reduce(lambda a, b: _native.apply("min", a, b), _flatten(terms)))
+    return _fold("min", _flatten(terms))
 
 
 def Max(*terms: _Numeric | Iterable[_Numeric]) -> Term:
     """The greatest of one or more terms."""
-    return Sum(reduce(lambda a, b: _native.apply("max", a, b), _flatten(terms)))
+    return _fold("max", _flatten(terms))
 
 
 def atan2(y: _Numeric, x: _Numeric) -> Term:

@@ -60,11 +60,7 @@ impl Milp {
             (End::GaveUp, _) => Outcome::GaveUp,
             (_, None) => Outcome::Unsat,
             (End::Unbounded, Some((point, _))) => Outcome::Unbounded(point),
-            (End::Finished, Some((point, value))) => Outcome::Optimal {
-                point,
-                lower: value.clone(),
-                upper: value,
-            },
+            (End::Finished, Some((point, _))) => Outcome::Optimal(point),
         })
     }
 

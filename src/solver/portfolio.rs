@@ -117,7 +117,7 @@ fn once<E: 'static>(
             .map_or(Ok(Outcome::GaveUp), |engine| run(engine, terms, budget))?;
         engine = None;
         Ok(match outcome {
-            Outcome::Sat(point) | Outcome::Optimal { point, .. } | Outcome::Unbounded(point) => {
+            Outcome::Sat(point) | Outcome::Optimal(point) | Outcome::Unbounded(point) => {
                 Finding::Model(point)
             }
             Outcome::Unsat => Finding::Unsat,

@@ -157,12 +157,8 @@ pub struct Objective {
 pub enum Outcome {
     Sat(Point),
     Unsat,
-    /// The optimum lies between the bounds, and so does the objective's value at the point.
-    Optimal {
-        point: Point,
-        lower: Rational,
-        upper: Rational,
-    },
+    /// No solution is better.
+    Optimal(Point),
     /// The point is a solution, and the objective improves without limit.
     Unbounded(Point),
     /// More work would not help.

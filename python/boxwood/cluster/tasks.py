@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -50,7 +49,7 @@ def run(arguments: Sequence[str | Path], stop: str | None = None) -> str:
     if event and event.is_set():
         raise Cancelled
     with subprocess.Popen(
-        [*COMMAND, *map(os.fspath, arguments)],
+        [*COMMAND, *arguments],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,

@@ -3,6 +3,8 @@
 //! Hypotheses over the integers are rounded, so a cut is two such lemmas, one for each side of
 //! its split.
 
+use std::collections::hash_map::Entry;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -25,7 +27,7 @@ pub struct Rows(TermMap<Row>);
 
 impl Rows {
     fn get(&mut self, terms: &mut Terms, literal: TermId) -> Result<&Row, RuleError> {
-        if !self.0.contains_key(&literal) {
+        if let Entry::Vacant(slot) = self.0.entry(literal) {
             let inequality = hypothesis(terms, literal)?;
             let whole = |(term, c): &(TermId, Rational)| (*term, BigRational::from(c).to_integer());
             let row = Row {
@@ -33,7 +35,7 @@ impl Rows {
                 constant: (&inequality.form.constant).into(),
                 strict: inequality.strict,
             };
-            self.0.insert(literal, row);
+            slot.insert(row);
         }
         Ok(&self.0[&literal])
     }

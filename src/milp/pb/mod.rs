@@ -109,11 +109,7 @@ impl ZeroOne {
         match self.incumbent() {
             None => Outcome::Unsat,
             Some((point, value)) if self.has_objective && value == self.bound() => {
-                Outcome::Optimal {
-                    point,
-                    lower: value.clone(),
-                    upper: value,
-                }
+                Outcome::Optimal(point)
             }
             Some((point, _)) => Outcome::Sat(point),
         }

@@ -177,21 +177,10 @@ fn optima_agree_with_enumeration_for_coefficients_of_any_size() {
         };
         match (problem.solve(Some(Objective { sense, term })), best) {
             (Outcome::Unsat, None) => {}
-            (
-                Outcome::Optimal {
-                    point,
-                    lower,
-                    upper,
-                },
-                Some(best),
-            ) => {
+            (Outcome::Optimal(point), Some(best)) => {
                 let mask = problem.mask(&point);
                 assert!(solutions.contains(&mask), "seed {seed}");
-                assert_eq!(
-                    [problem.value(term, mask), lower, upper],
-                    [(); 3].map(|()| best.clone()),
-                    "seed {seed}"
-                );
+                assert_eq!(problem.value(term, mask), best, "seed {seed}");
                 feasible += 1;
             }
             other => panic!("seed {seed}: {other:?}"),
@@ -302,7 +291,8 @@ fn local_search_reaches_the_optimum_of_set_packing_from_the_empty_set() {
         let outcome = engine
             .run_local_search(4, &budget.slice(5_000_000))
             .unwrap();
-        assert!(matches!(outcome, Outcome::Optimal { lower, .. } if lower == 16.into()));
+        assert!(matches!(outcome, Outcome::Optimal(_)));
+        assert_eq!(engine.bound(), 16.into());
     }
 }
 

@@ -51,10 +51,10 @@ impl Translator<'_> {
             match &specifier.node {
                 DeclarationSpecifier::TypeSpecifier(word) => words.push(&word.node),
                 DeclarationSpecifier::TypeQualifier(word) => qualifiers.push(&word.node),
-                DeclarationSpecifier::StorageClass(word) => {
-                    if word.node != StorageClassSpecifier::ThreadLocal {
-                        storage = Some(word.node.clone());
-                    }
+                DeclarationSpecifier::StorageClass(word)
+                    if word.node != StorageClassSpecifier::ThreadLocal =>
+                {
+                    storage = Some(word.node.clone());
                 }
                 _ => {}
             }

@@ -132,8 +132,8 @@ fn angles_with_pi_keep_their_values() {
     let (x, pi) = (terms.variable("x", Sort::Real), terms.pi());
     let point = Point::rational([(x, Rational::new(3, 10))]);
     let budget = Budget::unlimited();
-    let functions: [(Function, fn(f64) -> f64); 3] = [
-        (Function::Sin, f64::sin),
+    let functions = [
+        (Function::Sin, f64::sin as fn(f64) -> f64),
         (Function::Cos, f64::cos),
         (Function::Tan, f64::tan),
     ];
