@@ -42,6 +42,8 @@ mod checker;
 #[doc(hidden)]
 pub mod cli;
 mod contract;
+#[cfg(feature = "cli")]
+mod explore;
 mod formats;
 #[cfg(fuzzing)]
 pub mod fuzzing;

@@ -9,6 +9,7 @@ mod check;
 mod competition;
 mod convert;
 mod core;
+mod explore;
 mod narrow;
 mod output;
 mod paths;
@@ -63,6 +64,8 @@ enum Command {
     Roots(roots::Args),
     /// Show the values that are still possible for each variable
     Narrow(narrow::Args),
+    /// Narrow a system by hand, in the browser
+    Explore(explore::Args),
     /// Find an input for each path of a C function, or show that there is none
     Paths(paths::Args),
     /// Verify a certificate that `solve --certificate` wrote
@@ -144,6 +147,7 @@ pub fn run(arguments: Vec<OsString>) -> ExitCode {
         Command::Check(args) => check::run(args, &shared),
         Command::Roots(args) => roots::run(args, &shared),
         Command::Narrow(args) => narrow::run(args, &shared),
+        Command::Explore(args) => explore::run(args, &shared),
         Command::Convert(args) => convert::run(args, &shared),
         Command::Paths(args) => paths::run(args, &shared),
         #[cfg(unix)]

@@ -80,7 +80,8 @@ impl Tightener<'_> {
         ))
     }
 
-    fn end(&mut self, variable: TermId, known: &End, sense: Sense) -> Result<End, Stop> {
+    /// The best bound on one side that can be proved.
+    pub fn end(&mut self, variable: TermId, known: &End, sense: Sense) -> Result<End, Stop> {
         if let Some(value) = known.finite().filter(|_| !known.open)
             && self.attains(variable, value)? == Some(true)
         {

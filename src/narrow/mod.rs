@@ -15,7 +15,11 @@ use std::path::Path;
 use num_rational::BigRational;
 
 #[cfg(feature = "cli")]
-pub(crate) use state::MAX_LISTED;
+pub(crate) use self::{
+    exact::{Tightener, membership},
+    span::{End, SHORT_END, Span},
+    state::MAX_LISTED,
+};
 pub(crate) use state::State;
 
 use crate::budget::{Budget, Limits, Stop};

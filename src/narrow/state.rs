@@ -15,6 +15,7 @@ pub const MAX_LISTED: usize = 256;
 /// The work for making a clash small. Without it, the clash names more than it needs to.
 const CLASH_WORK: u64 = 20_000_000;
 
+#[derive(Clone)]
 pub struct State {
     pub terms: Terms,
     pub mode: Undefined,
@@ -84,6 +85,12 @@ impl State {
                 .push((formula, std::mem::replace(&mut self.network, network)));
         }
         Ok(accepted)
+    }
+
+    /// Whether propagation would accept a restriction. Nothing changes.
+    #[cfg(feature = "cli")]
+    pub fn admits(&mut self, formula: TermId, budget: &Budget) -> Result<bool, Stop> {
+        Ok(self.try_restrict(formula, budget)? && self.undo())
     }
 
     /// Like `try_restrict`, and says what a refused restriction clashes with.
