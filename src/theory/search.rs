@@ -297,12 +297,15 @@ impl Search {
                 return Ok(finding);
             }
         }
-        let start = budget.spent();
+        let (start, identities) = (budget.spent(), self.linearizer.identities.count());
         if !self
             .linearizer
             .refine(terms, &mut self.cdcl, &implicant, &wrong, budget)?
         {
             self.query.stuck = Some(Case::new(terms, &self.cdcl, &implicant, &wrong));
+        }
+        if self.linearizer.identities.count() > identities {
+            stages.records.reopen_to_coverings();
         }
         self.query.clock += budget.spent() - start;
         Ok(None)
