@@ -1,20 +1,17 @@
 //! The solver. Long calls release the interpreter's lock, and end on Ctrl-C.
 
 use std::path::PathBuf;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use boxwood::{Format, Interrupt, Limits, Undefined};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use boxwood::{Format, Limits, Undefined};
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, create_exception};
 
 use crate::terms::{Logical, Numeric};
 use crate::values;
-
-/// The time between two looks for a signal.
-const SIGNAL_PERIOD: Duration = Duration::from_millis(50);
 
 create_exception!(
     boxwood,
@@ -55,7 +52,7 @@ impl Answer {
     }
 
     fn __bool__(&self) -> PyResult<bool> {
-        Err(pyo3::exceptions::PyTypeError::new_err(
+        Err(PyTypeError::new_err(
             "an answer has no truth value: compare it, as in `== sat`",
         ))
     }
@@ -99,39 +96,29 @@ pub fn format_named(name: &str) -> PyResult<Format> {
     Format::from_name(name).ok_or_else(|| invalid(format!("there is no format `{name}`")))
 }
 
-/// Runs `work` on a thread of its own, since only the calling thread can run signal handlers.
+/// Runs `work` without the interpreter's lock. It is cut short if a signal handler raises.
 pub fn patiently<T: Send>(
     py: Python<'_>,
     timeout: Option<f64>,
     memory: Option<u64>,
     work: impl FnOnce(&Limits) -> T + Send,
 ) -> PyResult<T> {
-    let interrupt = Interrupt::new();
-    let mut limits = Limits::new().interrupt(&interrupt);
+    let raised = Arc::new(OnceLock::<PyErr>::new());
+    let slot = Arc::clone(&raised);
+    let mut limits = Limits::new().interrupt_when(move || {
+        let handled = Python::attach(|py| py.check_signals());
+        handled.map_err(|error| slot.set(error)).is_err()
+    });
     if let Some(seconds) = timeout.filter(|&seconds| seconds != f64::INFINITY) {
         limits = limits.timeout(Duration::try_from_secs_f64(seconds).map_err(invalid)?);
     }
     if let Some(bytes) = memory {
         limits = limits.memory(bytes);
     }
-    py.detach(|| {
-        let (sender, result) = channel();
-        std::thread::scope(|scope| {
-            let worker = std::thread::Builder::new()
-                .spawn_scoped(scope, move || drop(sender.send(work(&limits))))?;
-            loop {
-                match result.recv_timeout(SIGNAL_PERIOD) {
-                    Ok(value) => return Ok(value),
-                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
-                        .inspect_err(|_| interrupt.raise())?,
-                    Err(RecvTimeoutError::Disconnected) => {
-                        drop(worker.join());
-                        return Err(PyRuntimeError::new_err("the solver failed"));
-                    }
-                }
-            }
-        })
-    })
+    let result = py.detach(|| work(&limits));
+    raised
+        .get()
+        .map_or(Ok(result), |error| Err(error.clone_ref(py)))
 }
 
 impl Solver {

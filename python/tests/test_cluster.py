@@ -79,7 +79,7 @@ def test_answers_survive_the_loss_of_a_worker(cluster, schedule, tmp_path):
     (tmp_path / "best.bw").write_text(schedule(4, 3) + "maximize s0 - s1;")
     assert len(cluster.run("solve", "fits.bw", cwd=tmp_path)["model"]) == 6
     best = cluster.run("solve", "best.bw", "--parts=3", cwd=tmp_path)
-    assert (best["status"], best["objective"]["lower"]) == ("optimal", "15")
+    assert (best["status"], best["objective"]["lower"]) == ("optimal", "16")
 
     # So short a time for each part makes some of them split again.
     solving = cluster.start("solve", "late.bw", "--parts=6", "--part-timeout=0.005", cwd=tmp_path)

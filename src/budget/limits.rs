@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+type Condition = Arc<dyn Fn() -> bool + Send + Sync>;
 type Observer = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// When to give up. By default, never.
@@ -13,6 +14,7 @@ pub struct Limits {
     pub(super) timeout: Option<Duration>,
     pub(super) memory: Option<u64>,
     pub(super) interrupt: Option<Interrupt>,
+    pub(super) condition: Option<Condition>,
     pub(super) progress: Option<Observer>,
 }
 
@@ -40,6 +42,18 @@ impl Limits {
     #[must_use]
     pub fn interrupt(mut self, interrupt: &Interrupt) -> Limits {
         self.interrupt = Some(interrupt.clone());
+        self
+    }
+
+    /// Gives up, as if interrupted, once `condition` returns true. It is called about every 20 ms,
+    /// and only on the thread that called the solver, which is where an interpreter wants to look
+    /// for its signals.
+    #[must_use]
+    pub fn interrupt_when(
+        mut self,
+        condition: impl Fn() -> bool + Send + Sync + 'static,
+    ) -> Limits {
+        self.condition = Some(Arc::new(condition));
         self
     }
 

@@ -10,6 +10,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 pub use limits::{Interrupt, Limits};
@@ -18,6 +19,8 @@ pub use limits::{Interrupt, Limits};
 const POLL_WORK: u64 = 10_000;
 /// Time between two looks at the memory in use, each of which is a system call or several.
 const MEMORY_PERIOD: Duration = Duration::from_millis(10);
+/// Time between two calls of the caller's own condition for stopping.
+const CONDITION_PERIOD: Duration = Duration::from_millis(20);
 /// Time between two progress reports.
 const REPORT_PERIOD: Duration = Duration::from_millis(100);
 
@@ -36,7 +39,11 @@ struct Run {
     limits: Limits,
     start: Instant,
     next_memory_check: Mutex<Duration>,
+    next_condition_check: Mutex<Duration>,
     next_report: Mutex<Duration>,
+    /// The thread that began the run, and whether the caller's condition has held there.
+    caller: ThreadId,
+    condition_held: AtomicBool,
     statistics: Mutex<BTreeMap<&'static str, u64>>,
 }
 
@@ -72,6 +79,24 @@ fn due(next: &Mutex<Duration>, now: Duration, period: Duration) -> bool {
     due
 }
 
+impl Run {
+    fn is_interrupted(&self, now: Duration) -> bool {
+        if let Some(condition) = &self.limits.condition
+            && thread::current().id() == self.caller
+            && due(&self.next_condition_check, now, CONDITION_PERIOD)
+            && condition()
+        {
+            self.condition_held.store(true, Ordering::Relaxed);
+        }
+        self.condition_held.load(Ordering::Relaxed)
+            || self
+                .limits
+                .interrupt
+                .as_ref()
+                .is_some_and(Interrupt::is_raised)
+    }
+}
+
 impl Budget {
     /// Starts a run: the clock of its timeout runs from now.
     pub fn new(limits: &Limits) -> Budget {
@@ -79,7 +104,10 @@ impl Budget {
             limits: limits.clone(),
             start: Instant::now(),
             next_memory_check: Mutex::default(),
+            next_condition_check: Mutex::new(CONDITION_PERIOD),
             next_report: Mutex::new(REPORT_PERIOD),
+            caller: thread::current().id(),
+            condition_held: AtomicBool::new(false),
             statistics: Mutex::default(),
         };
         Budget {
@@ -112,7 +140,7 @@ impl Budget {
     pub fn poll(&self) -> Result<(), Stop> {
         self.next_poll.set(0);
         let (limits, now) = (&self.run.limits, self.elapsed());
-        if limits.interrupt.as_ref().is_some_and(Interrupt::is_raised)
+        if self.run.is_interrupted(now)
             || self
                 .cancellations
                 .iter()
@@ -238,6 +266,19 @@ mod tests {
         }
         assert_eq!(whole.spent(), 100);
         assert_eq!(whole.spend(1), Ok(()));
+    }
+
+    #[test]
+    fn a_condition_that_held_once_keeps_the_run_stopped() {
+        let first = AtomicBool::new(true);
+        let budget = Budget::new(
+            &Limits::new().interrupt_when(move || first.swap(false, Ordering::Relaxed)),
+        );
+        thread::sleep(CONDITION_PERIOD);
+        assert_eq!(
+            [budget.poll(), budget.fork().poll()],
+            [Err(Stop::Interrupt); 2]
+        );
     }
 
     #[test]

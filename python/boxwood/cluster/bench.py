@@ -25,8 +25,8 @@ def bench(client: Client, paths: Sequence[Path], out: Path, flags: Sequence[str]
         client.submit(tasks.measure, tasks.File.read(Path(name)), flags, pure=False): name
         for name in missing
     }
-    with (out / "results.csv").open("r+", newline="", encoding="utf-8-sig") as table:
-        columns = next(csv.reader(io.StringIO(table.read())))
+    with (out / "results.csv").open("r+", newline="", encoding="utf-8") as table:
+        columns = next(csv.reader(io.StringIO(table.read().removeprefix("\ufeff"))))
         for future in as_completed(list(names)):
             name = names.pop(future)
             text = f"'{name}" if name.startswith(FORMULA_STARTS) else name

@@ -55,8 +55,9 @@ impl ScriptOptions {
             return Setting::Unsupported;
         };
         let (default, is_boolean) = (DEFAULTS[index].1, |text: &str| text.parse::<bool>().is_ok());
-        // A script can never make the solver write a file.
-        if keyword.ends_with("-channel") && value != default {
+        // A script can never make the solver write a file. Its diagnostics, of which there are
+        // none, may go to either stream.
+        if keyword.ends_with("-channel") && value != default && value != "\"stdout\"" {
             return Setting::Unsupported;
         }
         if is_boolean(default) && !is_boolean(value) {
