@@ -297,15 +297,12 @@ impl Search {
                 return Ok(finding);
             }
         }
-        let (start, identities) = (budget.spent(), self.linearizer.identities.count());
+        let start = budget.spent();
         if !self
             .linearizer
             .refine(terms, &mut self.cdcl, &implicant, &wrong, budget)?
         {
             self.query.stuck = Some(Case::new(terms, &self.cdcl, &implicant, &wrong));
-        }
-        if self.linearizer.identities.count() > identities {
-            stages.records.reopen_to_coverings();
         }
         self.query.clock += budget.spent() - start;
         Ok(None)

@@ -36,15 +36,7 @@ impl Identities {
             Node::Binary(Operator::Power, base, exponent) => of_power(terms, term, base, exponent),
             _ => Vec::new(),
         };
-        if !identities.is_empty() {
-            self.0.insert(term, identities.clone());
-        }
-        identities
-    }
-
-    /// The number of applications that have identities. It only grows.
-    pub fn count(&self) -> usize {
-        self.0.len()
+        self.0.entry(term).or_insert(identities).clone()
     }
 
     /// The equations that were stated for the applications in `literals`, and in turn for those in

@@ -64,13 +64,6 @@ impl Records {
         self.0.entry(group.to_vec()).or_default()
     }
 
-    /// Lets coverings try every group again, as they have more to go on.
-    pub fn reopen_to_coverings(&mut self) {
-        for record in self.0.values_mut() {
-            record.failed.retain(|&kind| kind != Kind::Coverings);
-        }
-    }
-
     pub fn is_verbatim(&self, group: &[TermId]) -> bool {
         self.0.get(group).is_some_and(|record| record.verbatim)
     }
