@@ -117,3 +117,10 @@ def test_an_undecided_part_forbids_unsat_and_optimal():
     assert combine([{"status": "unsat"}, open_part], maximize=False) == open_part
     partial = combine([optimum, open_part], maximize=False)
     assert (partial["status"], partial["objective"]) == ("sat", {"lower": "-inf", "upper": "1"})
+
+
+def test_a_part_counts_as_refuted_only_if_it_says_unsat():
+    near = {"status": "delta-sat", "model": {}}
+    optimum = {"status": "optimal", "objective": {"lower": "1", "upper": "1"}, "model": {}}
+    assert combine([{"status": "unsat"}, near], maximize=False) == near
+    assert combine([optimum, near], maximize=False)["status"] == "sat"

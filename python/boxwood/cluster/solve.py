@@ -65,8 +65,9 @@ def solve(
 
 def combine(results: list[Result], *, maximize: bool) -> Result:
     """The answer for the whole, from those for its parts. It is `unsat` only if they all are."""
-    unknown = [result for result in results if result["status"] == "unknown"]
-    solved = [result for result in results if "objective" in result]
+    unrefuted = [result for result in results if result["status"] != "unsat"]
+    unknown = [result for result in unrefuted if "objective" not in result]
+    solved = [result for result in unrefuted if "objective" in result]
     if not solved:
         return unknown[-1] if unknown else {"status": "unsat"}
     reached, proved = ("lower", "upper") if maximize else ("upper", "lower")
