@@ -1,12 +1,14 @@
 //! Propagation: the constraints of each changed domain are revised, the short ones first
 //! (Klatter, 2016), until nothing changes or the changes no longer matter.
 
+use std::sync::Arc;
+
 use super::revise::{Domains, Revision, allow, is_leaf};
 use super::span::Span;
 use crate::budget::{Budget, Stop};
 use crate::contract::WorkQueue;
 use crate::number::Rational;
-use crate::term::{Node, Relation, Sort, TermId, TermMap, Terms, Undefined};
+use crate::term::{Node, Relation, Sort, TermId, TermMap, TermSet, Terms, Undefined};
 
 /// The most leaves of a constraint that counts as short.
 const SHORT: usize = 3;
@@ -31,7 +33,9 @@ struct Watched {
 pub struct Network {
     mode: Undefined,
     pub domains: Domains,
-    constraints: std::sync::Arc<(Vec<Watched>, TermMap<Vec<usize>>)>,
+    constraints: Arc<Vec<Watched>>,
+    /// For each leaf, the positions of the constraints that hold it.
+    watchers: Arc<TermMap<Vec<usize>>>,
     /// The constraints that are due for revision.
     due: Vec<usize>,
     pub is_consistent: bool,
@@ -42,7 +46,8 @@ impl Network {
         Network {
             mode,
             domains: Domains::default(),
-            constraints: Default::default(),
+            constraints: Arc::default(),
+            watchers: Arc::default(),
             due: Vec::new(),
             is_consistent: true,
         }
@@ -70,7 +75,7 @@ impl Network {
             }
             let mut leaves = Vec::new();
             let mut frontier = vec![formula];
-            let mut seen = crate::term::TermSet::default();
+            let mut seen = TermSet::default();
             while let Some(term) = frontier.pop() {
                 if !seen.insert(term) {
                     continue;
@@ -88,7 +93,8 @@ impl Network {
                     }
                 }
             }
-            let (constraints, watchers) = std::sync::Arc::make_mut(&mut self.constraints);
+            let constraints = Arc::make_mut(&mut self.constraints);
+            let watchers = Arc::make_mut(&mut self.watchers);
             leaves
                 .iter()
                 .for_each(|&leaf| watchers.entry(leaf).or_default().push(constraints.len()));
@@ -105,7 +111,7 @@ impl Network {
             Some(new) => {
                 self.domains.insert(variable, new);
                 self.due
-                    .extend(self.constraints.1.get(&variable).into_iter().flatten());
+                    .extend(self.watchers.get(&variable).into_iter().flatten());
             }
             None => self.is_consistent = false,
         }
@@ -118,7 +124,7 @@ impl Network {
         revisions: &mut u64,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let (constraints, watchers) = &*self.constraints;
+        let (constraints, watchers) = (&*self.constraints, &*self.watchers);
         let mut queues = [(); 2].map(|()| WorkQueue::new(constraints.len()));
         let tier = |index: usize| usize::from(constraints[index].leaves.len() > SHORT);
         self.due
@@ -170,12 +176,11 @@ impl Network {
     pub fn values(&self, terms: &Terms, variable: TermId, limit: usize) -> Option<Vec<Rational>> {
         let own = self.domain(terms, variable);
         let equations = self
-            .constraints
-            .1
+            .watchers
             .get(&variable)
             .into_iter()
             .flatten()
-            .map(|&index| &self.constraints.0[index]);
+            .map(|&index| &self.constraints[index]);
         let lists = equations.filter_map(|equation| self.combine(terms, equation, variable));
         let domain = lists.fold(own, |domain, list| {
             domain.intersect(&list).unwrap_or(domain)

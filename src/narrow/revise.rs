@@ -8,7 +8,7 @@ use super::span::{End, LONG_END, Span};
 use crate::contract::{Contractor, Propagation, Store, System};
 use crate::number::Rational;
 use crate::term::{
-    Conjunction, Constraint, Node, Operator, Relation, TermId, TermMap, Terms, Undefined,
+    Conjunction, Constraint, Node, Operator, Relation, Sort, TermId, TermMap, Terms, Undefined,
 };
 
 /// The depth of connectives, and the number of their parts, beyond which a formula narrows nothing.
@@ -25,7 +25,7 @@ pub type Domains = TermMap<Span>;
 pub fn is_leaf(terms: &mut Terms, term: TermId, mode: Undefined) -> bool {
     match terms[term] {
         Node::Variable(_) | Node::Binary(Operator::Div | Operator::Mod, ..) => true,
-        Node::Ite(..) => terms.sort(term) != crate::term::Sort::Bool,
+        Node::Ite(..) => terms.sort(term) != Sort::Bool,
         Node::Abs(_) | Node::Floor(_) | Node::Binary(Operator::Min | Operator::Max, ..) => {
             mode == Undefined::Any || !terms.is_partial(term)
         }
