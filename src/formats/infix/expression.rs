@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use super::lexer::{Kind, Token, lower_superscript};
-use super::names::{Array, Entity};
+use super::names::{Array, Entity, NO_WHOLE_ARRAYS, slice};
 use super::operators::{Level, infix, prefix};
 use super::{Dialect, Loop, Parser};
 use crate::formats::error::{Fault, Parsed, quote};
@@ -94,6 +94,7 @@ impl<'a> Parser<'a> {
             }
             Kind::Name | Kind::Quoted => return self.named(token),
             _ if token.is("(") => return Ok(self.open(Open::Parenthesis, token)),
+            _ if token.is(":") && self.dialect == Dialect::Minibex => return Err(slice(token)),
             _ => return Err(token.unexpected("an expression")),
         }
         Ok(Next::Operator)
@@ -191,9 +192,7 @@ impl<'a> Parser<'a> {
             }
             _ => {
                 let message = format!("the array {} needs an index", quote(name.text));
-                return Err(
-                    Fault::at(name.offset, message).help("there is no arithmetic on whole arrays")
-                );
+                return Err(Fault::at(name.offset, message).help(NO_WHOLE_ARRAYS));
             }
         };
         self.lexer.advance()?;
@@ -312,7 +311,8 @@ impl<'a> Parser<'a> {
             return Err(Fault::at(
                 opener.offset,
                 "expected `)`: vectors are not supported in expressions",
-            ));
+            )
+            .help(NO_WHOLE_ARRAYS));
         }
         if self.lexer.token.is(";") || self.lexer.token.kind == Kind::End {
             return Err(Fault::at(
@@ -335,6 +335,9 @@ impl<'a> Parser<'a> {
         let Open::Index(array, closer, first) = &frame.kind else {
             unreachable!("an index is open");
         };
+        if self.lexer.token.is(":") {
+            return Err(slice(self.lexer.token));
+        }
         self.lexer.expect(closer)?;
         if self.lexer.accept(if *closer == "]" { "[" } else { "(" })? {
             self.frames.push(frame);

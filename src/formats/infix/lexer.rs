@@ -101,6 +101,7 @@ fn continues_name(c: char) -> bool {
 }
 
 /// Whether `name` is read as one name without quotes.
+#[cfg(feature = "cli")]
 pub(in crate::formats) fn is_plain_name(name: &str) -> bool {
     name.starts_with(starts_name) && name.chars().all(continues_name)
 }
@@ -279,6 +280,7 @@ fn stray(c: char, offset: usize) -> Fault {
         '%' => fault.help("the remainder is `mod(a, b)`, and a comment starts with `//`"),
         '|' => fault.help("write `||` for `or`, and `abs(x)` for an absolute value"),
         '&' => fault.help("write `&&` or `and`"),
+        '\'' => fault.help("arrays cannot be transposed, and a prime in a name is written `′`"),
         '~' => fault.help("write `!` or `not`"),
         _ => fault,
     }

@@ -17,6 +17,10 @@ const VARIABLE_WORK: u64 = 40;
 /// How far into an unknown name to look for a missing `*`, as in `xy`.
 const FIRST_FACTOR_LENGTH: usize = 16;
 
+/// The advice for whatever treats a vector or a matrix as one value.
+pub(super) const NO_WHOLE_ARRAYS: &str =
+    "there is no arithmetic on whole arrays: write it for each element, with `for` or `sum`";
+
 #[derive(Clone)]
 pub(super) enum Entity {
     Value(Operand),
@@ -51,6 +55,12 @@ impl Array {
         }
         Ok(self.elements[position])
     }
+}
+
+/// The complaint about the `:` of `x(1:2)`.
+#[cold]
+pub(super) fn slice(colon: Token) -> Fault {
+    Fault::at(colon.offset, "a range of indices is not supported").help(NO_WHOLE_ARRAYS)
 }
 
 impl<'a> Parser<'a> {

@@ -136,6 +136,40 @@ fn limits_are_refused_at_once() {
 }
 
 #[test]
+fn minibex_refuses_whole_vectors_by_name() {
+    assert_refused(
+        Minibex,
+        &[
+            (
+                "variables x[2]; constraints\n2 * x = 0;",
+                "2:5",
+                "whole arrays",
+            ),
+            (
+                "variables x[2]; constraints\n(x(1); 1) = 0;",
+                "2:1",
+                "whole arrays",
+            ),
+            (
+                "variables x[3]; constraints\nx(1:2) = 0;",
+                "2:4",
+                "whole arrays",
+            ),
+            (
+                "variables x[2][2]; constraints\nx(1,:) = 0;",
+                "2:5",
+                "whole arrays",
+            ),
+            (
+                "variables x[2]; constraints\nx' * x = 1;",
+                "2:2",
+                "transposed",
+            ),
+        ],
+    );
+}
+
+#[test]
 fn minibex_has_constants_vectors_functions_and_loops() {
     let text = "CONSTANTS h = 1./4; c in 2; w[2] = (3; 5); a[2][2] = ((1, 2); (3, (4)));
         function f(u[2], h) t = u(1) * h; return t + u(2); end
