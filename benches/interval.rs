@@ -1,8 +1,8 @@
 //! The cost of an interval operation and of a tape node, on each code path that the processor has.
 //!
-//! Run with `cargo bench --bench interval`. An item is one operation or one node.
+//! Run with `cargo bench --features _probe --bench interval`. An item is one operation or one node.
 
-use boxwood::probe::{Probe, SIZE, paths};
+use boxwood::__probe::{Probe, SIZE, paths};
 use divan::{Bencher, black_box};
 
 fn main() {

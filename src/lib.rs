@@ -29,23 +29,20 @@
 //! A solver also [minimises](Solver::minimize), finds [all solutions](Solver::roots), and
 //! [reads files](Solver::open). The [`simplex`] module offers the exact simplex on its own.
 
-// The writers, the dialogue and the certificates have no other user than the command.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 mod algebra;
 #[cfg(all(feature = "cli", unix))]
 mod bench;
 mod budget;
 mod certificate;
+#[cfg(feature = "cli")]
 mod checker;
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 mod contract;
 #[cfg(feature = "cli")]
 mod explore;
 mod formats;
-#[cfg(fuzzing)]
+#[cfg(all(feature = "cli", fuzzing))]
 pub mod fuzzing;
 mod interval;
 mod milp;
@@ -63,8 +60,6 @@ mod term;
 mod theory;
 
 pub use budget::{Interrupt, Limits};
-#[doc(hidden)]
-pub use contract::probe;
 pub use formats::{Format, ReadError};
 pub use narrow::{Cause, Domain, Refusal, Session};
 pub use num_bigint::BigInt;
@@ -72,3 +67,11 @@ pub use num_rational::BigRational;
 pub use solver::interface::{Bounds, Enclosure, Error, Formula, Model, Roots, Solver, Term, Value};
 pub use solver::{Answer, Reason};
 pub use term::Undefined;
+
+// No part of the interface: the ways in for this project's own binary, wheel and benchmark.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::run as __run_command;
+#[cfg(feature = "_probe")]
+#[doc(hidden)]
+pub use contract::probe as __probe;

@@ -1,5 +1,5 @@
 //! The `boxwood` command.
 
 fn main() -> std::process::ExitCode {
-    boxwood::cli::main()
+    boxwood::__run_command(std::env::args_os().collect())
 }

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use boxwood::{
-    Answer, BigRational, Error, Format, Formula, Interrupt, Limits, Reason, Solver, Term,
-    Undefined, Value,
+    Answer, BigRational, Error, Format, Formula, Interrupt, Limits, Model, ReadError, Reason,
+    Refusal, Session, Solver, Term, Undefined, Value, simplex,
 };
 
 fn limits() -> Limits {
@@ -25,6 +25,27 @@ fn a_solver_can_move_between_threads() {
     solver.assert(Term::int("n").gt(3)).unwrap();
     let answer = std::thread::spawn(move || solver.check(&limits())).join();
     assert_eq!(answer.unwrap(), Answer::Sat);
+}
+
+/// This does not compile if a public type loses `Send` or `Sync`.
+const _: () = {
+    const fn shareable<T: Send + Sync + 'static>() {}
+    shareable::<(Solver, Session, Term, Formula, Model, Limits)>();
+    shareable::<(Error, ReadError, Refusal, simplex::System<String>)>();
+};
+
+#[test]
+fn a_limit_is_told_from_bad_input() {
+    let interrupt = Interrupt::new();
+    interrupt.raise();
+    let (text, stopping) = ("real v[100000];", limits().interrupt(&interrupt));
+    let stopped = Solver::parse(text, Format::Boxwood, &stopping).unwrap_err();
+    assert_eq!(stopped.reason(), Some(Reason::Interrupt));
+    let invalid = Solver::parse("real;", Format::Boxwood, &limits()).unwrap_err();
+    assert_eq!((invalid.reason(), invalid.line()), (None, Some(1)));
+    let roots = parsed("real x; sin(x) == 0.5;").roots(&stopping);
+    assert_eq!(roots.reason, Some(Reason::Interrupt));
+    assert!(!roots.undecided.is_empty());
 }
 
 #[test]
@@ -179,6 +200,18 @@ fn roots_are_counted_once_across_overlapping_cases() {
     found.sort_by(f64::total_cmp);
     found.dedup_by(|a, b| (*a - *b).abs() < 1e-6);
     assert_eq!((found.len(), roots.solutions.len()), (4, 8));
+}
+
+#[test]
+fn roots_leave_out_the_variables_that_a_reader_adds() {
+    let text = "+1 x1 x2 +1 x2 x3 >= 1;";
+    let mut solver = Solver::parse(text, Format::Opb, &limits()).unwrap();
+    let roots = solver.roots(&limits());
+    let digits = |model: &Model| model.iter().map(|(_, value)| value.to_string()).collect();
+    let mut found: Vec<String> = roots.solutions.iter().map(digits).collect();
+    found.sort();
+    assert_eq!(found, ["011", "110", "111"]);
+    assert_eq!((roots.undecided.len(), roots.reason), (0, None));
 }
 
 #[test]

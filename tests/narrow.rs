@@ -78,7 +78,9 @@ fn a_refusal_names_the_clash_and_changes_nothing() {
 #[test]
 fn slow_convergence_is_cut_off() {
     let session = session("real x in [0, 1e9], y in [0, 1e9]; x <= 0.999999 * y; y <= x;");
-    assert!(session.is_consistent() && session.revisions() < 50);
+    // Fifty rounds would take it below this.
+    let floor = BigRational::from_integer(999_950_000.into());
+    assert!(session.domain("x").unwrap().upper.unwrap() > floor);
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use boxwood::Limits;
-use boxwood::simplex::{BigRational, Explanation, Node, Outcome, Simplification, System};
+use boxwood::simplex::{Explanation, Node, Outcome, Simplification, System};
+use boxwood::{BigRational, Limits};
 use good_lp::{Expression, ProblemVariables, ResolutionError, SolverModel, variable};
 
 fn number(n: i32) -> BigRational {

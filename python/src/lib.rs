@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 /// Runs the `boxwood` command, and gives its exit status. The first argument is the program.
 #[pyfunction]
 fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    let status = py.detach(|| boxwood::cli::run(arguments));
+    let status = py.detach(|| boxwood::__run_command(arguments));
     (0..=u8::MAX)
         .find(|&code| ExitCode::from(code) == status)
         .unwrap_or(1)

@@ -25,11 +25,17 @@ create_exception!(
 /// The values that a variable may still take. A Boolean has 0 and 1.
 #[pyclass(frozen, get_all, module = "boxwood")]
 pub struct Domain {
+    /// The lower bound, which may be minus infinity.
     lower: Py<PyAny>,
+    /// The upper bound, which may be infinity.
     upper: Py<PyAny>,
+    /// The lower bound is not itself a value.
     lower_open: bool,
+    /// The upper bound is not itself a value.
     upper_open: bool,
+    /// Every value is a multiple of this, unless it is `None`.
     step: Option<Py<PyAny>>,
+    /// The values, if there are at most 1,000.
     values: Option<Vec<Py<PyAny>>>,
 }
 

@@ -61,7 +61,9 @@ impl Answer {
 /// What is proved of the best value of an objective.
 #[pyclass(frozen, get_all, module = "boxwood")]
 pub struct Bounds {
+    /// The best value is at least this, which may be minus infinity.
     lower: Py<PyAny>,
+    /// The best value is at most this, which may be infinity.
     upper: Py<PyAny>,
     /// Solutions come arbitrarily close to the best value, but none has it.
     unattained: bool,
@@ -70,8 +72,12 @@ pub struct Bounds {
 /// The solutions of a system, and the boxes that could not be decided.
 #[pyclass(frozen, get_all, module = "boxwood")]
 pub struct Roots {
+    /// Each is proved to exist and to differ from the others.
     solutions: Vec<Py<PyDict>>,
+    /// Boxes that hold any other solutions. If there are none, the list of solutions is complete.
     undecided: Vec<Py<PyDict>>,
+    /// The limit that ended the search, if one did: `timeout` or `memory`.
+    reason: Option<String>,
 }
 
 /// A stack of assertions, and the means to decide them.
@@ -310,6 +316,7 @@ impl Solver {
         Ok(Roots {
             solutions: models(&roots.solutions)?,
             undecided: models(&roots.undecided)?,
+            reason: roots.reason.map(|reason| reason.to_string()),
         })
     }
 

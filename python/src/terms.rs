@@ -150,8 +150,8 @@ impl Term {
         Term(modulus.map_or(power.clone(), |modulus| remainder(&power, &modulus.0)))
     }
 
-    fn __rpow__(&self, base: Numeric, _modulus: Option<Numeric>) -> Term {
-        Term(base.0.pow(&self.0))
+    fn __rpow__(&self, base: Numeric, modulus: Option<Numeric>) -> Term {
+        Term(base.0).__pow__(Numeric(self.0.clone()), modulus)
     }
 
     fn __neg__(&self) -> Term {

@@ -8,8 +8,10 @@ use pyo3::types::PyDict;
 /// A real number between `lower` and `upper`. `float()` gives the middle.
 #[pyclass(frozen, module = "boxwood")]
 pub struct Enclosure {
+    /// The number is at least this.
     #[pyo3(get)]
     lower: BigRational,
+    /// The number is at most this.
     #[pyo3(get)]
     upper: BigRational,
     /// For an algebraic number, the coefficients of its polynomial, the constant first.

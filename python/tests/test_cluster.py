@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import pytest
 from distributed import Client
 
-from boxwood.cluster.solve import combine
+from boxwood.cluster._solve import combine
 
 PATIENCE = 240
 

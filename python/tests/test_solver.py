@@ -98,8 +98,14 @@ def test_optima_and_roots():
     assert solver.bounds().upper == math.inf
     solver.add(x < 10, boxwood.sin(x) == 0)
     roots = solver.roots()
-    assert not roots.undecided
+    assert (roots.undecided, roots.reason) == ([], None)
     assert sorted(round(float(root["x"]) / math.pi, 6) for root in roots.solutions) == [1, 2, 3]
+
+
+def test_a_limit_on_roots_is_named():
+    roots = Solver.parse("real x; sin(x) == 0.5;").roots(timeout=0.01)
+    assert roots.reason == "timeout"
+    assert roots.undecided
 
 
 def test_files_load_and_errors_point_at_the_place(tmp_path):

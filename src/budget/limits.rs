@@ -59,6 +59,7 @@ impl Limits {
 
     /// Passes a line on the state of the search to `observer`, up to ten times a second.
     #[must_use]
+    #[cfg(feature = "cli")]
     pub(crate) fn progress(mut self, observer: impl Fn(&str) + Send + Sync + 'static) -> Limits {
         self.progress = Some(Arc::new(observer));
         self

@@ -21,10 +21,6 @@ pub(super) struct CertificateFile {
     is_interrupted: bool,
 }
 
-fn unwritable(path: &Path, error: io::Error) -> Failure {
-    Failure::Input(format!("cannot write {}: {error}", path.display()))
-}
-
 impl CertificateFile {
     /// `text` is the problem, unless it comes as a dialogue.
     pub fn create(path: &Path, text: Option<&str>) -> Result<CertificateFile, Failure> {
@@ -41,7 +37,7 @@ impl CertificateFile {
                 Err(error)
             }
         });
-        let file = file.map_err(|error| unwritable(path, error))?;
+        let file = file.map_err(|error| Failure::unwritable(path, error))?;
         let certifier = Certifier::new(BufWriter::new(file), digest.as_deref());
         Ok(CertificateFile {
             path: path.to_owned(),
@@ -82,7 +78,8 @@ impl CertificateFile {
         }
         let finished = self.certifier.and_then(Certifier::finish);
         let finished = finished.and_then(|(out, trusted)| Ok((out.into_inner()?, trusted)));
-        let (mut draft, trusted) = finished.map_err(|error| unwritable(&self.path, error))?;
+        let (mut draft, trusted) =
+            finished.map_err(|error| Failure::unwritable(&self.path, error))?;
         output::write_file(&self.path, |out| {
             draft
                 .rewind()

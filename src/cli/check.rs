@@ -46,11 +46,7 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
         script_queries(&source, shared.undefined.unwrap_or(Undefined::Any), budget)?
     } else {
         let problem = shared.read(&source, format, budget)?;
-        let assertions = problem
-            .statements
-            .iter()
-            .map(|statement| statement.formula)
-            .collect();
+        let assertions = problem.formulas();
         (
             problem.terms,
             vec![Query {

@@ -10,7 +10,7 @@ use flate2::write::GzEncoder;
 use super::supervisor::Supervisor;
 use super::{Failure, Shared, output, shared};
 use crate::budget::{Budget, Stop};
-use crate::formats::{self, Format, Problem, Statement, WriteError};
+use crate::formats::{self, Format, Problem, Statement};
 use crate::milp::pb;
 use crate::preprocess::preprocess;
 use crate::term::{TermId, TermSet, Undefined};
@@ -56,12 +56,8 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
         let (count, seconds) = (problem.statements.len(), budget.elapsed().as_secs_f64());
         log::info!("presolved to {count} statements after {seconds:.3} s");
     }
-    let text = formats::write(&problem, format, budget).map_err(|error| match error {
-        WriteError::Inexpressible(what) => {
-            Failure::Input(format!("{format} cannot express {what}"))
-        }
-        WriteError::Stopped(stop) => stop.into(),
-    })?;
+    let text = formats::write(&problem, format, budget)
+        .map_err(|error| Failure::inexpressible(format, error))?;
     if args.output == *"-" {
         supervisor.answer(text.trim_end())?;
     } else {

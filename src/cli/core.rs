@@ -85,7 +85,7 @@ impl Core {
 
     pub fn json(&self) -> Json {
         let statements = self.members.iter().map(|member| {
-            let mut statement = json!({"line": member.line.to_string()});
+            let mut statement = json!({"line": member.line});
             if let Some(name) = &member.name {
                 statement["name"] = json!(name);
             }

@@ -9,7 +9,7 @@ use serde_json::json;
 use super::{Failure, Shared, output};
 use crate::budget::{Budget, Limits};
 use crate::explore::{MAX_TEXT_BYTES, Server, Settings};
-use crate::formats::{self, Format, WriteError};
+use crate::formats::{self, Format};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -74,23 +74,20 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
 /// the editor to show.
 fn read(path: &Path, shared: &Shared, budget: &Budget) -> Result<(String, String), Failure> {
     let (source, format) = shared.open(path, budget)?;
-    let refuse = |what: String| Failure::Input(format!("{}: {what}", source.name));
     let text = match format {
         Format::Boxwood => source.text.clone(),
         _ => {
             let problem = shared.read(&source, format, budget)?;
-            formats::write(&problem, Format::Boxwood, budget).map_err(|error| match error {
-                WriteError::Inexpressible(what) => {
-                    refuse(format!("the editor's language cannot express {what}"))
-                }
-                WriteError::Stopped(stop) => stop.into(),
-            })?
+            let target = format!("{}: the editor's language", source.name);
+            formats::write(&problem, Format::Boxwood, budget)
+                .map_err(|error| Failure::inexpressible(target, error))?
         }
     };
     if text.len() > MAX_TEXT_BYTES {
         let limit = MAX_TEXT_BYTES >> 20;
-        return Err(refuse(format!(
-            "the editor holds {limit} MiB at most; try `boxwood narrow`"
+        return Err(Failure::Input(format!(
+            "{}: the editor holds {limit} MiB at most; try `boxwood narrow`",
+            source.name
         )));
     }
     let name = Path::new(&source.name).file_name().unwrap_or_default();

@@ -24,13 +24,15 @@ mod supervisor;
 mod values;
 
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::budget::Stop;
-use crate::formats::ReadError;
+use crate::formats::{ReadError, WriteError};
 use crate::solver::Reason;
 use shared::Shared;
 
@@ -108,10 +110,24 @@ impl From<Stop> for Failure {
 }
 
 impl Failure {
+    fn unwritable(path: &Path, error: io::Error) -> Failure {
+        Failure::Input(format!("cannot write {}: {error}", path.display()))
+    }
+
+    /// `target` is what the problem was to be written in.
+    fn inexpressible(target: impl Display, error: WriteError) -> Failure {
+        match error {
+            WriteError::Inexpressible(what) => {
+                Failure::Input(format!("{target} cannot express {what}"))
+            }
+            WriteError::Stopped(stop) => stop.into(),
+        }
+    }
+
     /// The limit that ended the command, if nothing is wrong with its input.
     fn reason(&self) -> Option<Reason> {
         match self {
-            Failure::Read(error) => error.stop().map(Reason::from),
+            Failure::Read(error) => error.reason(),
             Failure::Stopped(reason) => Some(*reason),
             _ => None,
         }
@@ -132,13 +148,9 @@ impl Failure {
     }
 }
 
-/// Runs the command that the process's arguments name.
-pub fn main() -> ExitCode {
-    run(std::env::args_os().collect())
-}
-
 /// Runs the command that `arguments` name. The first of them must start this program again.
 pub fn run(arguments: Vec<OsString>) -> ExitCode {
+    #[cfg(unix)]
     let program = arguments.first().cloned().unwrap_or_default();
     let Cli { command, shared } = Cli::parse_from(with_command(arguments));
     shared.start_logging();

@@ -25,8 +25,7 @@ pub(super) fn write_file(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    replace(path, write)
-        .map_err(|error| Failure::Input(format!("cannot write {}: {error}", path.display())))
+    replace(path, write).map_err(|error| Failure::unwritable(path, error))
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

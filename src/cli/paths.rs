@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::supervisor::Supervisor;
 use super::{Failure, Shared, output};
 use crate::budget::Budget;
-use crate::formats::{self, Format, WriteError};
+use crate::formats::{self, Format};
 use crate::paths::{self, Analysis, Cover, Report, Settings};
 
 const EXAMPLES: &str = "\
@@ -115,15 +115,10 @@ fn save(report: &Report, tests: Option<&Path>, constraints: Option<&Path>) -> Re
     let Some(directory) = constraints else {
         return Ok(());
     };
-    std::fs::create_dir_all(directory).map_err(|error| {
-        Failure::Input(format!("cannot create {}: {error}", directory.display()))
-    })?;
+    std::fs::create_dir_all(directory).map_err(|error| Failure::unwritable(directory, error))?;
     for (name, title, problem) in report.constraints() {
         let text = formats::write(&problem, Format::Boxwood, &Budget::unlimited());
-        let text = text.map_err(|error| match error {
-            WriteError::Inexpressible(what) => Failure::Input(format!("{name} cannot hold {what}")),
-            WriteError::Stopped(stop) => stop.into(),
-        })?;
+        let text = text.map_err(|error| Failure::inexpressible(&name, error))?;
         output::write_file(&directory.join(name), |file| {
             write!(file, "// {title}\n{text}")
         })?;

@@ -9,8 +9,9 @@ use serde_json::{Value as Json, json};
 use super::report::Model;
 use super::supervisor::Supervisor;
 use super::{Failure, Shared};
+use crate::solver::interface::unknowns;
 use crate::solver::{Context, Reason};
-use crate::term::{TermId, TermSet, Value};
+use crate::term::Value;
 
 #[derive(clap::Args)]
 #[command(
@@ -47,11 +48,7 @@ fn search(args: &Args, shared: &Shared, supervisor: &Supervisor) -> Result<(), F
     if problem.objective.is_some() {
         log::warn!("`roots` ignores the objective");
     }
-    let variables: Vec<TermId> = problem
-        .variables
-        .iter()
-        .map(|variable| variable.term)
-        .collect();
+    let variables = problem.declared();
     let mut context = ManuallyDrop::new(Context::new(
         problem.terms,
         shared.options(problem.undefined),
@@ -60,16 +57,7 @@ fn search(args: &Args, shared: &Shared, supervisor: &Supervisor) -> Result<(), F
         .statements
         .iter()
         .for_each(|statement| context.assert(statement.formula));
-    // A reader's own variables follow from the declared ones, and are not shown.
-    let declared = variables.iter().copied().collect::<TermSet>();
-    let mut unknowns = variables.clone();
-    unknowns.extend(
-        context
-            .terms
-            .variables(context.assertions())
-            .into_iter()
-            .filter(|v| !declared.contains(v)),
-    );
+    let unknowns = unknowns(&context, &variables);
     let roots = context.roots(&unknowns, supervisor.budget());
     let model = |row: Vec<Value>| Model::new(&context.terms, variables.iter().copied().zip(row));
     let found = Found {

@@ -57,7 +57,8 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
     let mut paths = Vec::new();
     for name in names {
         let path = args.out.join(&name);
-        fs::rename(drafts.path().join(&name), &path).map_err(|error| unwritable(&path, error))?;
+        fs::rename(drafts.path().join(&name), &path)
+            .map_err(|error| Failure::unwritable(&path, error))?;
         paths.push(path.display().to_string());
     }
     let mut listing = json!({"parts": paths});
@@ -76,15 +77,11 @@ pub(super) fn run(args: Args, shared: &Shared) -> Result<ExitCode, Failure> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn unwritable(path: &Path, error: std::io::Error) -> Failure {
-    Failure::Input(format!("cannot write {}: {error}", path.display()))
-}
-
 /// Makes the folder, and one inside it for the drafts.
 fn prepare(folder: &Path) -> Result<tempfile::TempDir, Failure> {
     let entries = fs::create_dir_all(folder).and_then(|()| fs::read_dir(folder));
     let mut entries = entries
-        .map_err(|error| unwritable(folder, error))?
+        .map_err(|error| Failure::unwritable(folder, error))?
         .flatten();
     if entries.any(|entry| entry.file_name().as_encoded_bytes().starts_with(b"part-")) {
         return Err(Failure::Input(format!(
@@ -92,7 +89,7 @@ fn prepare(folder: &Path) -> Result<tempfile::TempDir, Failure> {
             folder.display()
         )));
     }
-    tempfile::tempdir_in(folder).map_err(|error| unwritable(folder, error))
+    tempfile::tempdir_in(folder).map_err(|error| Failure::unwritable(folder, error))
 }
 
 /// A part in the format of the whole if that can express it, and else in a general one.
@@ -116,10 +113,5 @@ fn render(
     let write = |(format, extension)| Ok((formats::write(part, format, budget)?, extension));
     write(own)
         .or_else(|_: WriteError| write(general))
-        .map_err(|error| match error {
-            WriteError::Inexpressible(what) => {
-                Failure::Input(format!("cannot write a part that holds {what}"))
-            }
-            WriteError::Stopped(stop) => stop.into(),
-        })
+        .map_err(|error| Failure::inexpressible("a part", error))
 }

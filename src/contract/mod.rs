@@ -16,6 +16,7 @@ mod jacobian;
 mod matrix;
 mod monotonicity;
 mod newton;
+#[cfg(feature = "_probe")]
 pub mod probe;
 mod propagation;
 mod queue;

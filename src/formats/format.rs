@@ -42,7 +42,7 @@ impl Format {
     }
 
     /// The format that the extension of `path` names, looking through a final `.gz`.
-    pub fn from_path(path: impl AsRef<Path>) -> Option<Format> {
+    pub(crate) fn from_path(path: impl AsRef<Path>) -> Option<Format> {
         let mut path = path.as_ref();
         if path.extension()?.eq_ignore_ascii_case("gz") {
             path = Path::new(path.file_stem()?);

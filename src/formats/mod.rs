@@ -14,13 +14,18 @@ mod problem;
 mod program;
 pub(crate) mod smtlib;
 mod source;
-#[cfg(test)]
+#[cfg(all(test, feature = "cli"))]
 mod tests;
+#[cfg(feature = "cli")]
 mod write;
 
-pub(crate) use error::Fault;
 pub use error::ReadError;
 pub use format::Format;
 pub(crate) use problem::{Domain, End, Problem, Statement, Variable};
-pub(crate) use source::{Lines, Source};
-pub(crate) use write::{WriteError, write};
+pub(crate) use source::Source;
+#[cfg(feature = "cli")]
+pub(crate) use {
+    error::Fault,
+    source::Lines,
+    write::{WriteError, write},
+};

@@ -27,6 +27,7 @@ pub(crate) struct Problem {
 pub(crate) struct Variable {
     pub term: TermId,
     /// The values that its declaration allows. A statement that `declares` it says the same.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub domain: Option<Arc<Domain>>,
 }
 
@@ -36,8 +37,10 @@ pub(crate) struct Statement {
     /// Where it starts, counted from 1.
     pub line: u32,
     /// The label of a row, or the name of an assertion.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub name: Option<Box<str>>,
     /// It only states the [`Domain`] of a variable.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub declares: bool,
 }
 
@@ -91,6 +94,7 @@ impl Problem {
     }
 
     /// Leaves the variables' domains to ordinary statements, as after these have been rewritten.
+    #[cfg(feature = "cli")]
     pub fn forget_domains(&mut self) {
         self.variables
             .iter_mut()
@@ -98,6 +102,15 @@ impl Problem {
         self.statements
             .iter_mut()
             .for_each(|statement| statement.declares = false);
+    }
+
+    /// The terms of the declared variables.
+    #[cfg(feature = "cli")]
+    pub fn declared(&self) -> Vec<TermId> {
+        self.variables
+            .iter()
+            .map(|variable| variable.term)
+            .collect()
     }
 
     /// The formulas of all statements.

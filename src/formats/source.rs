@@ -57,6 +57,7 @@ impl Source {
         Source::from_bytes(&name, bytes, budget)
     }
 
+    #[cfg(feature = "cli")]
     pub fn from_reader(name: &str, input: impl Read, budget: &Budget) -> Result<Source, ReadError> {
         Source::from_bytes(name, read_all(name, input, 0, budget)?, budget)
     }

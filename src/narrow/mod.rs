@@ -181,11 +181,6 @@ impl Session {
         )?;
         Some(values.iter().map(BigRational::from).collect())
     }
-
-    /// The number of times that a constraint has been revised so far.
-    pub fn revisions(&self) -> u64 {
-        self.state.revisions
-    }
 }
 
 impl fmt::Debug for Session {

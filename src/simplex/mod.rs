@@ -4,8 +4,8 @@
 //! The answer is a solution, or else an [`Explanation`] or a [`Tree`] of them.
 //!
 //! ```
-//! use boxwood::Limits;
-//! use boxwood::simplex::{BigRational, Outcome, System};
+//! use boxwood::simplex::{Outcome, System};
+//! use boxwood::{BigRational, Limits};
 //!
 //! let number = |n: i32| BigRational::from_integer(n.into());
 //! let mut system = System::new();
@@ -24,6 +24,4 @@ pub(crate) mod exact;
 pub(crate) mod float;
 mod system;
 
-pub use num_bigint::BigInt;
-pub use num_rational::BigRational;
 pub use system::{Explanation, Node, Outcome, Simplification, System, Tableau, Tree};

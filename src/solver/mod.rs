@@ -1,12 +1,16 @@
 //! The solver: scopes, assumptions, optimisation, and the scheduling of the engines.
 
 mod answer;
+#[cfg(feature = "cli")]
 mod certify;
 mod context;
 mod decide;
 mod incremental;
 pub mod interface;
+#[cfg(feature = "cli")]
 mod justify;
+// Only the command asks for a `Strategy` other than the complete one.
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod optimize;
 mod options;
 mod portfolio;
@@ -18,8 +22,10 @@ mod small_range;
 mod split;
 
 pub use answer::{Answer, Bounds, Reason, Roots};
+#[cfg(feature = "cli")]
 pub use certify::Certifier;
 pub use context::Context;
+#[cfg(feature = "cli")]
 pub use optimize::Strategy;
 pub use options::Options;
 #[cfg(feature = "cli")]

@@ -67,12 +67,14 @@ impl Terms {
     }
 
     /// The term with exactly this node if there is one, and else the node's normal form.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub fn make(&mut self, node: Node) -> TermId {
         self.find(&node, hash(&node))
             .unwrap_or_else(|| self.construct(node, |child| child))
     }
 
     /// A term of another graph in this one, if `variable` finds each of its variables by name.
+    #[cfg(feature = "cli")]
     pub fn import(
         &mut self,
         other: &Terms,

@@ -12,9 +12,9 @@ try:
 except ImportError:
     sys.exit("error: this needs Dask: pip install 'boxwood[cluster]'")
 
-from . import tasks
-from .bench import bench
-from .solve import solve
+from . import _tasks as tasks
+from ._bench import bench
+from ._solve import solve
 
 PARTS_PER_THREAD = 4
 
@@ -25,12 +25,12 @@ def parser() -> argparse.ArgumentParser:
     shared.add_argument("--workers", type=int, metavar="N", help="of the local cluster")
     shared.add_argument("--json", action="store_true", help="print the result as JSON")
     shared.add_argument("--memory", metavar="SIZE", help="for each run, such as 2G")
-    shared.add_argument("--undefined", choices=["any", "excluded"])
+    shared.add_argument("--undefined", choices=["any", "excluded"], help="what 1/0 means")
     top = argparse.ArgumentParser(prog="python -m boxwood.cluster", description=__doc__)
     commands = top.add_subparsers(dest="command", required=True)
 
     solving = commands.add_parser("solve", parents=[shared], help="solve a problem in parts")
-    solving.add_argument("file", type=Path)
+    solving.add_argument("file", type=Path, help="the problem")
     solving.add_argument("--timeout", type=float, metavar="SECONDS", help="for the whole problem")
     solving.add_argument("--parts", type=int, metavar="N", help="default: four for each thread")
     solving.add_argument(
@@ -43,10 +43,14 @@ def parser() -> argparse.ArgumentParser:
     solving.add_argument("--delta", metavar="D", help="allow the answer delta-sat")
 
     comparing = commands.add_parser("bench", parents=[shared], help="compare solvers")
-    comparing.add_argument("paths", type=Path, nargs="+", metavar="PATH")
+    comparing.add_argument("paths", type=Path, nargs="+", metavar="PATH", help="files and folders")
     comparing.add_argument("--timeout", metavar="SECONDS", help="for each run")
-    comparing.add_argument("--solver", action="append", default=[], metavar="NAME[=COMMAND]")
-    comparing.add_argument("--out", type=Path, default=Path("bench-results"), metavar="DIR")
+    comparing.add_argument(
+        "--solver", action="append", default=[], metavar="NAME[=COMMAND]", help="another solver"
+    )
+    comparing.add_argument(
+        "--out", type=Path, default=Path("bench-results"), metavar="DIR", help="for the results"
+    )
     return top
 
 

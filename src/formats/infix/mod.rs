@@ -11,6 +11,7 @@ mod range;
 
 use rustc_hash::FxHashMap;
 
+#[cfg(feature = "cli")]
 pub(super) use lexer::is_plain_name;
 use lexer::{Kind, Lexer, Token};
 use names::Entity;

@@ -98,6 +98,7 @@ impl<'a> Column<'a> {
     }
 
     /// Whether it can only be 0 or 1.
+    #[cfg(feature = "cli")]
     pub fn is_binary(&self) -> bool {
         let Range { lower, upper } = &self.range;
         let is_below_two = upper.as_ref().is_some_and(|upper| *upper <= Rational::ONE);

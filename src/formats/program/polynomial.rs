@@ -22,7 +22,11 @@ impl Polynomial {
         self.linear
             .push((column, if negated { -coefficient } else { coefficient }));
     }
+}
 
+/// What only the writers need.
+#[cfg(feature = "cli")]
+impl Polynomial {
     /// The columns that occur in it.
     pub fn columns(&self) -> impl Iterator<Item = ColumnId> {
         let factors = self.quadratic.iter().flat_map(|&(a, b, _)| [a, b]);

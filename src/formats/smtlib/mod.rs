@@ -3,19 +3,26 @@
 //! A command that is refused has no effect, and reading can go on after it.
 
 mod command;
+#[cfg(feature = "cli")]
 mod dialogue;
 mod lexer;
+#[cfg(feature = "cli")]
 pub(crate) mod spelling;
 mod symbols;
 mod term;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use command::{Command, Query, Written};
-pub(crate) use dialogue::Dialogue;
+pub(crate) use command::Command;
 use lexer::{Kind, Lexer};
 pub(crate) use symbols::Symbols;
+#[cfg(feature = "cli")]
 pub(super) use term::{extension, standard};
+#[cfg(feature = "cli")]
+pub(crate) use {
+    command::{Query, Written},
+    dialogue::Dialogue,
+};
 
 use super::error::{Fault, Parsed};
 use super::operands::{Operand, Operands};
@@ -75,6 +82,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The offset just past the last command.
+    #[cfg(feature = "cli")]
     pub fn end(&self) -> usize {
         self.lexer.offset
     }

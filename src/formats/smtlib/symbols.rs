@@ -101,6 +101,7 @@ impl Symbols {
     }
 
     /// The formulas with the attribute `:named` that are in scope, oldest first.
+    #[cfg(feature = "cli")]
     pub fn named_formulas(&self) -> impl Iterator<Item = (&str, TermId)> {
         self.terms.iter().filter_map(|(name, symbol)| match symbol {
             Symbol::Named(formula, Sort::Bool) => Some((name, *formula)),
@@ -109,6 +110,7 @@ impl Symbols {
     }
 
     /// The greatest term that a name in scope needs.
+    #[cfg(feature = "cli")]
     pub fn newest_term(&self) -> TermId {
         let terms = self.terms.entries.values().map(|symbol| match symbol {
             Symbol::Variable(term) | Symbol::Defined(term, _) | Symbol::Named(term, _) => *term,
@@ -127,6 +129,7 @@ impl Symbols {
     }
 
     /// Whether declarations outlive their scope.
+    #[cfg(feature = "cli")]
     pub fn are_global(&self) -> bool {
         self.global
     }

@@ -89,7 +89,7 @@ impl Variables {
     fn resolve(&mut self, terms: &mut Terms, name: &Arc<str>, sort: Sort) -> Result<TermId, Error> {
         match self.by_name.get(name) {
             Some(&variable) if terms.sort(variable) == sort => Ok(variable),
-            Some(_) => Err(Error::SortClash(Arc::clone(name))),
+            Some(_) => Err(Error::SortClash(name.to_string())),
             None => {
                 let variable = terms.variable(name, sort);
                 self.declare(terms, variable);

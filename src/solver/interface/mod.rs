@@ -7,19 +7,19 @@ mod read;
 mod term;
 
 use std::fmt;
-use std::sync::Arc;
 
 use num_rational::BigRational;
 
+pub(crate) use expression::Variables;
 pub use formula::Formula;
 pub use model::{Bounds, Enclosure, Model, Roots, Value};
+pub(crate) use read::unknowns;
 pub use term::Term;
 
 use super::{Answer, Context, Options};
 use crate::budget::{Budget, Limits};
 use crate::number::Rational;
 use crate::term::{Objective, Sense, TermId, Terms, Undefined};
-pub(crate) use expression::Variables;
 
 /// A call that a [`Solver`] cannot carry out. It leaves the assertions as they were.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -30,7 +30,7 @@ pub enum Error {
     NotFinite,
     /// One name is used for variables of two sorts.
     #[error("`{0}` names variables of two sorts")]
-    SortClash(Arc<str>),
+    SortClash(String),
     /// There is no scope to pop.
     #[error("there is no scope to pop")]
     NoScope,
@@ -153,14 +153,7 @@ impl Solver {
         objective: impl Into<Term>,
         limits: &Limits,
     ) -> Result<Answer, Error> {
-        let term = self.translate_term(&objective.into())?;
-        Ok(self.optimize(
-            Objective {
-                sense: Sense::Minimize,
-                term,
-            },
-            limits,
-        ))
+        self.optimize_term(Sense::Minimize, &objective.into(), limits)
     }
 
     /// Finds the greatest value of `objective`; [`bounds`](Self::bounds) has what was proved.
@@ -169,14 +162,7 @@ impl Solver {
         objective: impl Into<Term>,
         limits: &Limits,
     ) -> Result<Answer, Error> {
-        let term = self.translate_term(&objective.into())?;
-        Ok(self.optimize(
-            Objective {
-                sense: Sense::Maximize,
-                term,
-            },
-            limits,
-        ))
+        self.optimize_term(Sense::Maximize, &objective.into(), limits)
     }
 
     /// Optimises the objective of the problem that was read, or checks it if it has none.
@@ -187,6 +173,16 @@ impl Solver {
         }
     }
 
+    fn optimize_term(
+        &mut self,
+        sense: Sense,
+        term: &Term,
+        limits: &Limits,
+    ) -> Result<Answer, Error> {
+        let term = self.translate_term(term)?;
+        Ok(self.optimize(Objective { sense, term }, limits))
+    }
+
     fn optimize(&mut self, objective: Objective, limits: &Limits) -> Answer {
         self.assumptions.clear();
         self.context.optimize(objective, &[], &Budget::new(limits))
@@ -194,9 +190,8 @@ impl Solver {
 
     /// Encloses every solution, over all the variables that the solver has met.
     pub fn roots(&mut self, limits: &Limits) -> Roots {
-        let roots = self
-            .context
-            .roots(self.variables.all(), &Budget::new(limits));
+        let unknowns = unknowns(&self.context, self.variables.all());
+        let roots = self.context.roots(&unknowns, &Budget::new(limits));
         let model = |values: Vec<_>| {
             Model::new(
                 &self.context.terms,
@@ -206,6 +201,7 @@ impl Solver {
         Roots {
             solutions: roots.solutions.into_iter().map(model).collect(),
             undecided: roots.undecided.into_iter().map(model).collect(),
+            reason: roots.stopped,
         }
     }
 

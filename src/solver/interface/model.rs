@@ -8,6 +8,7 @@ use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use crate::number::{Rational, Rounding, to_big_int};
+use crate::solver::Reason;
 use crate::term::{self, TermId, Terms};
 
 /// The digits after the point with which the ends of an enclosure are shown.
@@ -179,4 +180,6 @@ pub struct Roots {
     /// Boxes that hold any other solutions; if there are none, the list of solutions is complete.
     /// An end of `±f64::MAX` stands for infinity, and an open Boolean is enclosed by 0 and 1.
     pub undecided: Vec<Model>,
+    /// The limit that ended the search, if one did.
+    pub reason: Option<Reason>,
 }

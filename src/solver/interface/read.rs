@@ -5,7 +5,8 @@ use std::path::Path;
 use super::{Solver, Variables};
 use crate::budget::{Budget, Limits};
 use crate::formats::{Format, Problem, ReadError};
-use crate::solver::{Context, Options};
+use crate::solver::{Context, Options, Reason};
+use crate::term::{TermId, TermSet};
 
 impl Solver {
     /// A solver for the problem in a file, whose format follows its extension or else its content.
@@ -39,4 +40,20 @@ impl Solver {
             assumptions: Vec::new(),
         }
     }
+}
+
+impl ReadError {
+    /// The limit that ended the reading; `None` if the input is at fault.
+    pub fn reason(&self) -> Option<Reason> {
+        self.stop().map(Reason::from)
+    }
+}
+
+/// The variables over which roots are sought: the declared ones, and then those that a reader has
+/// added. These follow from the declared ones, and are not shown.
+pub(crate) fn unknowns(context: &Context, declared: &[TermId]) -> Vec<TermId> {
+    let is_declared: TermSet = declared.iter().copied().collect();
+    let mut added = context.terms.variables(context.assertions());
+    added.retain(|variable| !is_declared.contains(variable));
+    [declared, &added].concat()
 }

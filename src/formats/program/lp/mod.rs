@@ -2,6 +2,7 @@
 
 mod scanner;
 
+#[cfg(feature = "cli")]
 pub(in crate::formats) use scanner::is_keyword;
 use scanner::{Scanner, Section};
 

@@ -63,6 +63,7 @@ const SECTIONS: [(&[&str], Section); 8] = [
 ];
 
 /// Whether a reader may take `name` for a keyword.
+#[cfg(feature = "cli")]
 pub(in crate::formats) fn is_keyword(name: &str) -> bool {
     let headings = SECTIONS.iter().flat_map(|(keywords, _)| keywords.iter());
     let first_words = headings.filter_map(|keyword| keyword.split(' ').next());

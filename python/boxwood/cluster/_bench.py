@@ -8,7 +8,7 @@ from pathlib import Path
 
 from distributed import Client, as_completed
 
-from . import tasks
+from . import _tasks as tasks
 
 # The starts of a text that the table marks with an apostrophe, lest a spreadsheet run it.
 FORMULA_STARTS = tuple("=+-@\t\r'")

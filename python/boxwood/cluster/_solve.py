@@ -10,7 +10,7 @@ from typing import Any
 
 from distributed import Client, Event, wait
 
-from . import tasks
+from . import _tasks as tasks
 
 # How much longer the halves of a part may take than the part did, so that splitting ends.
 PATIENCE_GROWTH = 1.5
