@@ -177,6 +177,8 @@ def main() -> int:
         sys.exit(f"cannot run a solver: {error}")
     for name, count in sorted(tally.items()):
         print(f"{count:8}  {name}")
+    if not any(tally[f"answer {answer}"] for answer in DECIDED):
+        sys.exit("nothing was decided, so nothing was tested: raise --timeout")
     return 1 if tally["faults"] else 0
 
 
