@@ -29,7 +29,7 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::budget::Stop;
 use crate::formats::{ReadError, WriteError};
@@ -170,19 +170,39 @@ pub fn run(arguments: Vec<OsString>) -> ExitCode {
     result.unwrap_or_else(|failure| failure.report().into())
 }
 
-/// Puts `solve` first if the arguments name no command.
+/// Puts `solve` first unless the first word after the shared flags names a command, or asks for help.
 fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
-    let words = || {
-        arguments
-            .iter()
-            .skip(1)
-            .filter_map(|argument| argument.to_str())
-    };
     let is_general = |word| matches!(word, "help" | "-h" | "--help" | "-V" | "--version");
-    if !words().any(|word| is_general(word) || Command::has_subcommand(word)) {
+    let word = after_shared_flags(&arguments);
+    if !word.is_some_and(|word| is_general(word) || Command::has_subcommand(word)) {
         arguments.insert(arguments.len().min(1), "solve".into());
     }
     arguments
+}
+
+fn after_shared_flags(arguments: &[OsString]) -> Option<&str> {
+    let shared = Shared::augment_args(clap::Command::default());
+    let mut words = arguments.iter().skip(1);
+    loop {
+        let word = words.next()?.to_str()?;
+        let flag = shared
+            .get_arguments()
+            .find(|flag| match word.strip_prefix("--") {
+                Some(long) => flag.get_long() == long.split('=').next(),
+                None => {
+                    word.starts_with('-')
+                        && word.len() > 1
+                        && flag.get_short() == word.chars().nth(1)
+                }
+            });
+        match flag {
+            None => return Some(word),
+            Some(flag) if flag.get_action().takes_values() && !word.contains('=') => {
+                words.next()?
+            }
+            Some(_) => continue,
+        };
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> Result<ExitCode, Failure> {
@@ -190,4 +210,27 @@ fn completions(shell: clap_complete::Shell) -> Result<ExitCode, Failure> {
     clap_complete::generate(shell, &mut Cli::command(), "boxwood", &mut script);
     output::print(String::from_utf8_lossy(&script).trim_end())?;
     Ok(ExitCode::SUCCESS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn solve_is_meant_unless_a_command_follows_the_shared_flags() {
+        for (line, is_implied) in [
+            ("", true),
+            ("--json -", true),
+            ("a.bw --help", true),
+            ("--certificate check a.bw", true),
+            ("--seed 1 -- roots", true),
+            ("--help", false),
+            ("roots a.bw", false),
+            ("-vv --json --timeout 5 --seed=1 roots a.bw", false),
+        ] {
+            let words = std::iter::once("boxwood").chain(line.split_whitespace());
+            let arguments = with_command(words.map(OsString::from).collect());
+            assert_eq!(arguments[1] == "solve", is_implied, "{line}");
+        }
+    }
 }
