@@ -99,7 +99,13 @@ impl Reals {
             .map(|&zero| self.compile(terms, zero, bits))
             .collect();
         if let Some((tape, values)) = self.evaluations.remove(&bits) {
-            let places: Vec<_> = unknowns.iter().map(|unknown| tape.slots[unknown]).collect();
+            // An unknown that occurs only within a term that may jump has no slot.
+            let places = unknowns
+                .iter()
+                .map(|unknown| tape.slots.get(unknown).copied());
+            let places: Vec<_> = places
+                .collect::<Option<_>>()
+                .ok_or(RuleError::NoExistence)?;
             let narrowed = existence::check(&tape, &values, &places, &slots)?;
             self.ranges.extend(unknowns.into_iter().zip(narrowed));
         }

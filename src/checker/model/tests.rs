@@ -124,6 +124,8 @@ fn boxes_with_an_existence_test() {
             1,
             Err(NoExistence),
         ),
+        ("floor(x) == 0", "x in 0.5 1.5", 1, Err(NoExistence)),
+        ("div(x, y) == 1", "x in 1 2, y in 1 2", 1, Err(NoExistence)),
         ("atan2(x, -1) == 0", "x in -1 1", 1, Err(NoExistence)),
         (arm, "x in 0 1, y = 1", 2, Err(NoExistence)),
     ] {
