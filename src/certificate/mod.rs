@@ -2,6 +2,7 @@
 //!
 //! docs/certificates.md specifies the format.
 
+mod parse;
 mod proof;
 #[cfg(feature = "cli")]
 mod read;

@@ -25,6 +25,9 @@ use crate::term::{Objective, Relation, Sense, Sort, TermId, TermMap, Terms, Unde
 use model::Candidate;
 use refutation::Refutation;
 
+/// The rough cost of a step, which sets how often the limits are looked at.
+const STEP_WORK: u64 = 1000;
+
 /// One question that a problem asks.
 #[derive(Clone, Debug)]
 pub struct Query {
@@ -122,9 +125,6 @@ pub fn check(
     })?;
     Ok(checker.report)
 }
-
-/// The rough cost of a step, which sets how often the limits are looked at.
-const STEP_WORK: u64 = 1000;
 
 impl Checker {
     fn step(&mut self, terms: &mut Terms, queries: &[Query], step: Step) -> Result<(), RuleError> {

@@ -96,9 +96,6 @@ impl<E: End> Forms<E> {
 }
 
 /// A nonlinear operation as an affine function of its operands themselves, near their centres.
-///
-/// The rest comes from the mean value theorem in each orthant around the centre, so that a convex
-/// function is seen to stay on one side of its tangent.
 fn plane<E: End>(
     tape: &Tape<E>,
     slot: Slot,
@@ -134,9 +131,28 @@ fn plane<E: End>(
         .fold(scratch[slot].clone(), |sum, (a, slope)| {
             &sum - &(slope * &scratch[*a])
         });
+    let error = deviation(tape, slot, &slopes, &centres, ranges, scratch);
+    Some(Form {
+        slopes,
+        rest: &offset + &error,
+    })
+}
+
+/// How far an operation departs from the plane with these slopes through its value at the centres.
+///
+/// The mean value theorem is applied in each orthant around the centres, so that a convex function
+/// is seen to stay on one side of its tangent.
+fn deviation<E: End>(
+    tape: &Tape<E>,
+    slot: Slot,
+    slopes: &[(Slot, Enclosure<E>)],
+    centres: &[Enclosure<E>],
+    ranges: &[Enclosure<E>],
+    scratch: &mut [Enclosure<E>],
+) -> Enclosure<E> {
     let mut error = Enclosure::integer(0);
-    for orthant in 0..1 << operands.len() {
-        for (k, (&a, centre)) in operands.iter().zip(&centres).enumerate() {
+    for orthant in 0..1 << slopes.len() {
+        for (k, (&(a, _), centre)) in slopes.iter().zip(centres).enumerate() {
             let end = if orthant >> k & 1 == 0 {
                 &ranges[a].lower
             } else {
@@ -152,8 +168,5 @@ fn plane<E: End>(
         });
         error = error.hull(&deviation);
     }
-    Some(Form {
-        slopes,
-        rest: &offset + &error,
-    })
+    error
 }

@@ -6,6 +6,14 @@ use num_traits::One;
 use super::{Enclosure, End, Primitive};
 use crate::interval::Function;
 
+/// A piece of a wave is at most this wide: less than π by far more than the error of a width.
+const WIDEST_PIECE: f64 = 3.1;
+/// A range is one piece up to the first of these widths, and two up to the second.
+const ONE_PIECE: f64 = 3.0;
+const TWO_PIECES: f64 = 5.9;
+/// The precision of π where it is only the limit of a range.
+const LIMIT_BITS: u32 = 128;
+
 impl<E: End> Enclosure<E> {
     pub fn pi(bits: u32) -> Self {
         &Self::rational(&BigRational::one(), bits).apply(Function::Atan) * &Self::integer(4)
@@ -41,7 +49,7 @@ impl<E: End> Enclosure<E> {
     /// The range of the sine or the cosine.
     fn wave(&self, function: Primitive) -> Self {
         let width = self.width();
-        if !self.is_bounded() || width > 5.9 {
+        if !self.is_bounded() || width > TWO_PIECES {
             return Self::unit();
         }
         let slope = |x: &E| match function {
@@ -52,8 +60,12 @@ impl<E: End> Enclosure<E> {
         let centre = self.centre();
         let halves = [(&self.lower, &centre), (&centre, &self.upper)];
         let whole = [(&self.lower, &self.upper)];
-        for &(from, to) in if width > 3.0 { &halves[..] } else { &whole[..] } {
-            if Self::new(from.clone(), to.clone()).width() > 3.1 {
+        for &(from, to) in if width > ONE_PIECE {
+            &halves[..]
+        } else {
+            &whole[..]
+        } {
+            if Self::new(from.clone(), to.clone()).width() > WIDEST_PIECE {
                 return Self::unit();
             }
             if from == to {
@@ -92,7 +104,7 @@ impl<E: End> Enclosure<E> {
                     if x.is_finite() {
                         return Self::primitive(Primitive::Atan, x);
                     }
-                    let limit = Self::pi(128).half();
+                    let limit = Self::pi(LIMIT_BITS).half();
                     if *x > E::integer(0) { limit } else { -&limit }
                 };
                 Self::new(at(&self.lower).lower, at(&self.upper).upper)
@@ -108,7 +120,9 @@ impl<E: End> Enclosure<E> {
                     let (left, right) = ((&one - &x).sqrt(), (&one + &x).sqrt());
                     let half_tangent = match function {
                         Asin => &x / &(&one + &(&left * &right)),
-                        _ if right.has_zero() => return Self::pi(128).hull(&x.asin_complement()),
+                        _ if right.has_zero() => {
+                            return Self::pi(LIMIT_BITS).hull(&x.asin_complement());
+                        }
                         _ => &left / &right,
                     };
                     &half_tangent.apply(Atan) * &Self::integer(2)
@@ -129,7 +143,7 @@ impl<E: End> Enclosure<E> {
 
     /// The arccosine as a right angle less the arcsine.
     fn asin_complement(&self) -> Self {
-        &Self::pi(128).half() - &self.apply(Function::Asin)
+        &Self::pi(LIMIT_BITS).half() - &self.apply(Function::Asin)
     }
 
     /// Whether `function` is defined on all of `self`.

@@ -15,7 +15,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use num_rational::BigRational;
 
-pub use affine::Forms;
+pub use affine::{Form, Forms};
 use end::Primitive;
 pub use end::{End, Round};
 pub use tape::{Operation, Slot, Tape, project_sum};
@@ -96,7 +96,7 @@ impl<E: End> Enclosure<E> {
         other.lower <= self.lower && self.upper <= other.upper
     }
 
-    /// The width, roughly: for choices, never for proofs.
+    /// The width, to about the precision of a double.
     pub fn width(&self) -> f64 {
         self.upper.add(&self.lower.negate(), Up).approximate()
     }

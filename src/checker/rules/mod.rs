@@ -10,6 +10,7 @@ mod signs;
 mod tests;
 
 pub use boxes::{Region, Requirement, System};
+pub use farkas::Rows;
 pub use products::{Monomial, Polynomial};
 pub use schema::instantiate;
 
@@ -19,7 +20,8 @@ use crate::certificate::Reason;
 use crate::number::Rational;
 use crate::term::{LinearForm, Relation, Sort, TermId, Terms};
 
-pub use farkas::Rows;
+/// The most binary digits that a tree of boxes may ask for. It is part of the format.
+const MAX_BITS: u32 = 4096;
 
 /// `form > 0` or `form >= 0`, where the coefficients are coprime integers.
 #[derive(Clone, Debug)]
@@ -72,11 +74,11 @@ pub fn lemma(
         Reason::Farkas(multipliers) => farkas::check(terms, rows, clause, multipliers),
         Reason::Products(summands) => products::check(terms, clause, summands),
         Reason::Boxes {
-            bits: bits @ 53,
+            bits: bits @ f64::MANTISSA_DIGITS,
             tree,
         } => boxes::check::<f64>(terms, clause, *bits, tree),
         Reason::Boxes {
-            bits: bits @ ..=4096,
+            bits: bits @ ..=MAX_BITS,
             tree,
         } => boxes::check::<Wide>(terms, clause, *bits, tree),
         Reason::Boxes { .. } => Err(RuleError::TooLarge),

@@ -3,7 +3,7 @@
 
 use crate::budget::{Budget, Stop};
 use crate::certificate::{Branch, Reason};
-use crate::checker::enclosure::{Enclosure, End, Forms, Slot};
+use crate::checker::enclosure::{Enclosure, End, Form, Forms, Slot};
 use crate::checker::rules::{Region, Requirement, System};
 use crate::number::Rational;
 use crate::simplex::float::{Limits, Row, Simplex, Status};
@@ -18,6 +18,14 @@ const MAX_CUT_BITS: usize = 2048;
 /// While a range is unbounded slopes say little, so every so often the unknown that has been split
 /// least goes next.
 const FAIR_TURN: u32 = 3;
+/// A variation above this counts as unbounded. One that is gets the cap below, less for each
+/// split of its unknown, so that such unknowns take turns.
+const WILD_SMEAR: f64 = 1e200;
+const MAX_SMEAR: f64 = 1e300;
+/// The say of a linear hypothesis in the choice of a split. Contraction loses little on one.
+const LINEAR_WEIGHT: f64 = 0.1;
+/// A range that is this many times wider than a stride from its near end is cut by that stride.
+const LOPSIDED: i64 = 1024;
 
 /// How a search for a tree ended.
 pub enum Growth {
@@ -38,29 +46,10 @@ pub fn grow<E: End>(
     bits: u32,
     budget: &Budget,
 ) -> Result<Growth, Stop> {
-    let system = System::<E>::new(terms, clause, bits);
-    let integral = system
-        .unknowns
-        .iter()
-        .map(|&(term, _)| terms.sort(term) == Sort::Int)
-        .collect();
-    let size = system.tape.operations.len()
-        + system
-            .requirements
-            .iter()
-            .map(|r| r.cone.len())
-            .sum::<usize>();
-    let work = OPERATION_WORK * size as u64 * if bits > 53 { u64::from(bits / 4) } else { 1 };
+    let grower = Grower::<E>::new(terms, clause, bits);
+    let (system, work) = (&grower.system, grower.work());
     let mut pending = vec![(system.whole(), vec![0; system.unknowns.len()])];
-    let (grower, mut tree) = (
-        Grower {
-            system,
-            integral,
-            bits,
-        },
-        Vec::new(),
-    );
-    let system = &grower.system;
+    let mut tree = Vec::new();
     while let Some((mut region, mut splits)) = pending.pop() {
         budget.spend(work)?;
         if system.contract(&mut region).is_none() {
@@ -93,11 +82,47 @@ pub fn grow<E: End>(
 }
 
 impl<E: End> Grower<E> {
+    fn new(terms: &mut Terms, clause: &[TermId], bits: u32) -> Self {
+        let system = System::new(terms, clause, bits);
+        let is_integer = |&(term, _): &(TermId, Slot)| terms.sort(term) == Sort::Int;
+        Grower {
+            integral: system.unknowns.iter().map(is_integer).collect(),
+            system,
+            bits,
+        }
+    }
+
+    /// The work of one box.
+    fn work(&self) -> u64 {
+        let cones = self.system.requirements.iter().map(|r| r.cone.len());
+        let size = self.system.tape.operations.len() + cones.sum::<usize>();
+        let is_wide = self.bits > f64::MANTISSA_DIGITS;
+        OPERATION_WORK * size as u64 * if is_wide { u64::from(self.bits / 4) } else { 1 }
+    }
+
     /// The place among the unknowns of the one in `slot`.
     fn place(&self, slot: Slot) -> usize {
         self.system
             .unknowns
             .partition_point(|unknown| unknown.1 < slot)
+    }
+
+    /// The row `form >= 0` over unknowns that are scaled to [-1, 1], and what it was divided by.
+    /// There is none if the box lies on one side of it.
+    fn row(&self, form: &Form<E>, steps: &[Enclosure<E>]) -> Option<(Row, f64)> {
+        let entries = form.slopes.iter().map(|(slot, slope)| {
+            let reach = slope.centre().approximate() * steps[*slot].width() / 2.0;
+            (self.place(*slot), reach)
+        });
+        let entries: Vec<_> = entries.filter(|entry| entry.1 != 0.0).collect();
+        let slack = form.rest.upper.approximate();
+        let scale: f64 = entries.iter().map(|entry| entry.1.abs()).sum();
+        let row = Row {
+            entries: entries.into_iter().map(|(k, c)| (k, c / scale)).collect(),
+            lower: -slack / scale,
+            upper: f64::INFINITY,
+        };
+        (scale.is_normal() && slack.abs() < scale).then_some((row, scale))
     }
 
     /// Multipliers that close the box, from the linear program of the affine forms.
@@ -114,32 +139,11 @@ impl<E: End> Grower<E> {
         else {
             return Ok(Some(Vec::new()));
         };
-        // Each unknown is scaled to [-1, 1].
         let (mut program, mut rows) = (Simplex::new(self.integral.len()), Vec::new());
         (0..self.integral.len()).for_each(|unknown| program.set_bounds(unknown, -1.0, 1.0));
         for requirement in active {
-            let form = &forms[requirement.slot];
-            let entry = |(slot, slope): &(Slot, Enclosure<E>)| {
-                (
-                    self.place(*slot),
-                    slope.centre().approximate() * steps[*slot].width() / 2.0,
-                )
-            };
-            let entries: Vec<_> = form
-                .slopes
-                .iter()
-                .map(entry)
-                .filter(|entry| entry.1 != 0.0)
-                .collect();
-            let slack = form.rest.upper.approximate();
-            let scale: f64 = entries.iter().map(|entry| entry.1.abs()).sum();
-            if scale.is_normal() && slack.abs() < scale {
-                let entries = entries.into_iter().map(|(k, c)| (k, c / scale)).collect();
-                program.add_row(Row {
-                    entries,
-                    lower: -slack / scale,
-                    upper: f64::INFINITY,
-                });
+            if let Some((row, scale)) = self.row(&forms[requirement.slot], &steps) {
+                program.add_row(row);
                 rows.push((requirement.index, scale));
             }
         }
@@ -190,12 +194,16 @@ impl<E: End> Grower<E> {
                 if smear.is_nan() {
                     0.0
                 } else {
-                    smear.min(1e300 / f64::from(1 + splits[*k]).powi(4))
+                    smear.min(MAX_SMEAR / f64::from(1 + splits[*k]).powi(4))
                 }
             };
             let total: f64 = slopes.iter().map(smear).sum();
-            wild |= total > 1e200;
-            let weight = if requirement.linear { 0.1 } else { 1.0 };
+            wild |= total > WILD_SMEAR;
+            let weight = if requirement.linear {
+                LINEAR_WEIGHT
+            } else {
+                1.0
+            };
             slopes
                 .iter()
                 .for_each(|entry| scores[entry.0] += weight * smear(entry) / total.max(1e-300));
@@ -227,7 +235,7 @@ impl<E: End> Grower<E> {
             (None, Some(upper)) => -farther(&upper),
             (Some(lower), Some(upper)) if lower < upper => {
                 let (width, near) = (&upper - &lower, lower.abs().min(upper.abs()));
-                if width > farther(&near) * Rational::from(1024) {
+                if width > farther(&near) * Rational::from(LOPSIDED) {
                     farther(&near) * Rational::from((lower + upper).signum())
                 } else {
                     let size = |n| Rational::from(n).bits() as i64;

@@ -32,6 +32,20 @@ struct Product {
     hypotheses: Vec<usize>,
 }
 
+impl Product {
+    /// Adds it as a linear inequality over its monomials.
+    fn add_to(&self, combination: &mut Combination<Monomial>) {
+        let parts = &self.polynomial.0;
+        let constant = parts.get(&Vec::new()).map(Rational::from);
+        let sum = parts.iter().filter(|(monomial, _)| !monomial.is_empty());
+        combination.add(
+            sum.map(|(monomial, c)| (monomial.clone(), c.into())),
+            &constant.unwrap_or_default(),
+            self.strict,
+        );
+    }
+}
+
 fn degree(polynomial: &Polynomial) -> usize {
     polynomial.0.keys().map(Vec::len).max().unwrap_or(0)
 }
@@ -115,7 +129,38 @@ struct Search<'a> {
     budget: &'a Budget,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(factors: Vec<Product>, reach: Reach, budget: &'a Budget) -> Self {
+        let polynomials = || factors.iter().map(|factor| &factor.polynomial);
+        let excess = match reach {
+            Reach::Divisors => 0,
+            Reach::Degree(excess) => excess,
+        };
+        Search {
+            monomials: polynomials().flat_map(|p| p.0.keys().cloned()).collect(),
+            max_degree: polynomials().map(degree).max().unwrap_or(0) + excess,
+            factors,
+            reach,
+            budget,
+        }
+    }
+
+    /// The squares within reach that may be needed.
+    fn squares(&self, terms: &mut Terms, hypotheses: &[Inequality]) -> Vec<Product> {
+        let roots = roots(terms, hypotheses, &self.monomials);
+        let squared = |square| {
+            let root = Polynomial::expand(terms, &terms.linear_form(square)).ok()?;
+            let polynomial = root.multiply(&root).ok()?;
+            (degree(&polynomial) > 0 && self.admits(&polynomial)).then_some(Product {
+                polynomial,
+                strict: false,
+                square,
+                hypotheses: Vec::new(),
+            })
+        };
+        roots.into_iter().filter_map(squared).collect()
+    }
+
     fn admits(&self, polynomial: &Polynomial) -> bool {
         degree(polynomial) <= self.max_degree
             && (self.reach != Reach::Divisors
@@ -176,65 +221,14 @@ pub fn products(
             hypotheses: vec![index],
         });
     }
-    let excess = if let Reach::Degree(excess) = reach {
-        excess
-    } else {
-        0
-    };
-    let max_degree = factors
-        .iter()
-        .map(|f| degree(&f.polynomial))
-        .max()
-        .unwrap_or(0)
-        + excess;
-    let monomials = factors
-        .iter()
-        .flat_map(|f| f.polynomial.0.keys().cloned())
-        .collect();
-    let search = Search {
-        monomials,
-        factors,
-        reach,
-        max_degree,
-        budget,
-    };
+    let search = Search::new(factors, reach, budget);
     let mut layer = search.factors.clone();
-    for square in roots(terms, &hypotheses, &search.monomials) {
-        let root = Polynomial::expand(terms, &terms.linear_form(square)).unwrap_or_default();
-        if let Some(polynomial) = root
-            .multiply(&root)
-            .ok()
-            .filter(|p| degree(p) > 0 && search.admits(p))
-        {
-            layer.push(Product {
-                polynomial,
-                strict: false,
-                square,
-                hypotheses: Vec::new(),
-            });
-        }
-    }
+    layer.extend(search.squares(terms, &hypotheses));
     let (mut combination, mut listed) = (Combination::new(), Vec::new());
     while !layer.is_empty() {
-        for Product {
-            polynomial, strict, ..
-        } in &layer
-        {
-            let constant = polynomial
-                .0
-                .get(&Vec::new())
-                .map(Rational::from)
-                .unwrap_or_default();
-            let sum = polynomial
-                .0
-                .iter()
-                .filter(|(monomial, _)| !monomial.is_empty());
-            combination.add(
-                sum.map(|(monomial, c)| (monomial.clone(), c.into())),
-                &constant,
-                *strict,
-            );
-        }
+        layer
+            .iter()
+            .for_each(|product| product.add_to(&mut combination));
         let start = listed.len();
         listed.append(&mut layer);
         if let Some(used) = combination.refute(budget)? {
