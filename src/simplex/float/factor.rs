@@ -4,7 +4,8 @@
 //! serves for rows and positions. A slack's column is a unit vector and costs nothing.
 
 use super::Entry;
-use super::elimination::{Eliminator, Field, Lines, Lu, take_entry};
+use super::elimination::{Eliminator, take_entry};
+use super::lu::{Field, Lines, Lu};
 use super::sieve::Sieve;
 use crate::budget::{Budget, Stop};
 
@@ -14,6 +15,8 @@ pub(super) const NOISE: f64 = 1e-14;
 const SMALLEST_PIVOT: f64 = 1e-11;
 /// Updates between factorisations, at most: speed against the growth of rounding errors.
 const MOST_UPDATES: usize = 100;
+/// A factorisation costs about this many passes over its entries.
+const FACTORISING_PASSES: usize = 40;
 
 impl Field for f64 {
     fn vanishes(&self) -> bool {
@@ -300,7 +303,7 @@ impl Factor {
     pub(super) fn is_worn(&self) -> bool {
         let growth = self.size.saturating_sub(self.fresh_size);
         self.updates >= MOST_UPDATES
-            || growth * self.updates > 40 * (self.fresh_size + self.rows.len())
+            || growth * self.updates > FACTORISING_PASSES * (self.fresh_size + self.rows.len())
     }
 
     /// The number of entries that a solve may visit.

@@ -9,6 +9,7 @@
 mod dense;
 mod elimination;
 mod factor;
+mod lu;
 mod safe;
 mod scaling;
 mod sieve;
@@ -16,8 +17,8 @@ mod tableau;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use elimination::{Field, Lines, Lu};
 pub(crate) use factor::dot;
+pub(crate) use lu::{Field, Lines, Lu};
 pub(crate) use safe::{Combination, Sum};
 pub(crate) use tableau::Snapshot;
 

@@ -12,6 +12,8 @@ const PERTURBATION: f64 = 100.0;
 /// Keep a weight positive and finite, whatever rounding does to its update.
 const LARGEST_WEIGHT: f64 = 1e50;
 const SMALLEST_WEIGHT: f64 = 1e-4;
+/// A smaller violation may be the updates' own error, so fresh factors must confirm it.
+const DOUBTFUL_VIOLATION: f64 = 1e-5;
 
 impl Tableau {
     /// Makes one pivot, or ends the method.
@@ -35,8 +37,7 @@ impl Tableau {
         let above = self.basics.values[position] > self.basics.upper[position];
         let sign = if above { 1.0 } else { -1.0 };
         let Some((entering, pivot)) = self.choose_entering(sign, violation) else {
-            // A small violation may be the updates' own error.
-            if violation < 1e-5 && !self.factor.is_fresh() {
+            if violation < DOUBTFUL_VIOLATION && !self.factor.is_fresh() {
                 return self.refresh(budget).map(|()| None);
             }
             self.infeasible = Some((position, sign));

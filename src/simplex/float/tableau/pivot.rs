@@ -5,6 +5,8 @@ use super::{Place, Tableau, Workspace};
 
 /// The relative difference between a pivot's two computations that calls for fresh factors.
 const PIVOT_DISAGREEMENT: f64 = 1e-7;
+/// The one at which a pivot is refused even with fresh factors.
+const FRESH_DISAGREEMENT: f64 = 0.1;
 
 /// The cost of starting on a column, in entries.
 const COLUMN_OVERHEAD: usize = 8;
@@ -80,7 +82,7 @@ impl Tableau {
     /// Whether the column's pivot is near enough to the row's to be used.
     pub(super) fn pivot_agrees(&self, position: usize, in_row: f64) -> bool {
         let slack = if self.factor.is_fresh() {
-            0.1
+            FRESH_DISAGREEMENT
         } else {
             PIVOT_DISAGREEMENT
         };
