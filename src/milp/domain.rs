@@ -13,6 +13,8 @@ use crate::simplex::float::{Entry, Sum};
 const LARGEST_BOUND: f64 = 1e13;
 /// The share of a wide range that a derived bound must cut off, lest bounds creep for ever.
 const LEAST_SHRINKAGE: f64 = 0.05;
+/// An integer's range is wide from this size on. Below it, every step is worth taking.
+const WIDE_RANGE: f64 = 1000.0;
 /// One propagation visits the inequalities at most this many times over.
 const MOST_PASSES: usize = 8;
 /// The inequality that bounds the objective.
@@ -314,7 +316,11 @@ impl Domain {
         let mut least = LEAST_SHRINKAGE * if width.is_finite() { width } else { old.abs() };
         if self.integral[column] {
             value = if upper { value.floor() } else { value.ceil() };
-            least = if width < 1000.0 { 0.5 } else { least.max(0.5) };
+            least = if width < WIDE_RANGE {
+                0.5
+            } else {
+                least.max(0.5)
+            };
         }
         let gain = if upper { old - value } else { value - old };
         (gain >= least.max(1e-6) && value.abs() < LARGEST_BOUND).then_some(Change {

@@ -5,6 +5,11 @@ use crate::simplex::float::{Entry, Row};
 
 /// Numbers with more bits than this are too large for the floating-point search to work with.
 const MOST_BITS: usize = 480;
+/// Costs that would be longer integers than this are scaled so that the largest is `ROUGH_COST`.
+const MOST_COST_BITS: usize = 128;
+const ROUGH_COST: i64 = 1 << 30;
+/// The search does not work with a cost that is smaller than this after scaling.
+const SMALLEST_COST: f64 = 1e-100;
 
 /// A sparse vector, in increasing order of index and without zeros.
 pub(super) type Entries = Vec<(usize, Rational)>;
@@ -259,8 +264,8 @@ impl Program {
         let costs = || self.columns.iter().map(|column| &column.cost);
         match (content(costs()), costs().map(Rational::abs).max()) {
             (unit, _) if unit.is_zero() => Rational::ONE,
-            (unit, Some(largest)) if (&largest / &unit).bits() > 128 => {
-                largest / Rational::from(1 << 30)
+            (unit, Some(largest)) if (&largest / &unit).bits() > MOST_COST_BITS => {
+                largest / Rational::from(ROUGH_COST)
             }
             (unit, _) => unit,
         }
@@ -288,6 +293,6 @@ impl Program {
             && self
                 .float_objective()
                 .iter()
-                .all(|entry| entry.1.abs() > 1e-100)
+                .all(|entry| entry.1.abs() > SMALLEST_COST)
     }
 }

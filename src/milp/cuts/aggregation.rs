@@ -12,6 +12,9 @@ const LONGEST_PATH: usize = 6;
 const MOST_TABLEAU_ROWS: usize = 200;
 /// A basic value nearer than this to an integer gives a weak cut.
 const LEAST_FRACTION: f64 = 0.02;
+/// A row starts no path if it is looser than this, and is tight if it is less loose than that.
+const LOOSEST_START: f64 = 0.9;
+const TIGHT: f64 = 1e-6;
 
 /// The multipliers that give the tableau's rows for fractional integers, most promising first.
 pub(super) fn tableau_rows(model: &Model, lp: &mut Simplex, budget: &Budget) -> Vec<Vec<Entry>> {
@@ -98,14 +101,14 @@ impl Separator<'_> {
             .map(|at| self.looseness(at))
             .collect();
         let mut starts: Vec<usize> = (0..looseness.len())
-            .filter(|&at| looseness[at] < 0.9)
+            .filter(|&at| looseness[at] < LOOSEST_START)
             .collect();
         starts.sort_by(|&a, &b| looseness[a].total_cmp(&looseness[b]));
         for start in starts {
             let entries = &self.rows[start].entries;
             let is_packing =
                 self.integral_rows[start] && entries.iter().all(|at| at.1.abs() == 1.0);
-            if is_packing || (looseness[start] > 1e-6 && !self.integral_rows[start]) {
+            if is_packing || (looseness[start] > TIGHT && !self.integral_rows[start]) {
                 continue;
             }
             let mut path = vec![(start, 1.0)];
@@ -134,7 +137,7 @@ impl Separator<'_> {
                 let unused = |row: usize| path.iter().all(|step| step.0 != row);
                 let rows = self.model.columns[column]
                     .iter()
-                    .filter(|at| looseness[at.0] < 1e-6 && unused(at.0));
+                    .filter(|at| looseness[at.0] < TIGHT && unused(at.0));
                 self.visits += self.model.columns[column].len();
                 if let Some(&(row, value)) = rows.min_by_key(|at| self.rows[at.0].entries.len()) {
                     best = (distance, Some((row, -sum.value / value)));

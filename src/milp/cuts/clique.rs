@@ -7,6 +7,9 @@ use crate::budget::{Budget, Stop};
 use crate::milp::model::is_fractional;
 use crate::milp::probing::Literal;
 
+/// A clique is only completed if the point gives it this much weight: a lighter one barely cuts.
+const LEAST_WEIGHT: f64 = 1.01;
+
 impl Separator<'_> {
     fn weight(&self, literal: Literal) -> f64 {
         let value = self.values[literal.column()];
@@ -56,7 +59,7 @@ impl Separator<'_> {
             .iter()
             .map(|&literal| self.weight(literal))
             .sum::<f64>()
-            < 1.01
+            < LEAST_WEIGHT
         {
             return None;
         }

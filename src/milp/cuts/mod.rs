@@ -20,6 +20,8 @@ use crate::simplex::float::{Combination, Entry, Row, Simplex, dot};
 const LEAST_EFFICACY: f64 = 1e-4;
 /// Of two cuts whose angle has a larger cosine, only the better is added.
 const MOST_PARALLEL: f64 = 0.8;
+/// From this cosine on, the worse is not even kept for a later round.
+const DUPLICATE: f64 = 0.999;
 
 /// The inequality `entries · x ≤ side`.
 pub(super) struct Cut {
@@ -181,7 +183,7 @@ pub(super) fn select(pool: &mut Vec<Cut>, values: &[f64], most: usize) -> Vec<Cu
                 columns[column].push((chosen.len(), value / cut.norm));
             }
             chosen.push(cut);
-        } else if closest < 0.999 {
+        } else if closest < DUPLICATE {
             pool.push(cut);
         }
     }

@@ -50,28 +50,7 @@ pub(super) fn translate(
     }
     let conjuncts = terms.conjuncts(assertions);
     let binary = zero_one_variables(terms, &conjuncts);
-    let program = Program {
-        vars: 0,
-        rows: Vec::new(),
-        costs: Vec::new(),
-    };
-    let mut translator = Translator {
-        terms,
-        program,
-        literals: TermMap::default(),
-        switches: TermMap::default(),
-    };
-    for &(term, sort) in &variables {
-        let literal = translator.fresh();
-        match sort {
-            Sort::Bool => drop(translator.literals.insert(term, literal)),
-            _ if binary.contains(&term) => {
-                drop(translator.switches.insert(term, Switch::unit(literal)))
-            }
-            _ => return None,
-        }
-    }
-
+    let mut translator = Translator::new(terms, &variables, &binary)?;
     let asserted: Vec<Asserted> = conjuncts
         .iter()
         .map(|&conjunct| Asserted::new(terms, conjunct))
@@ -167,7 +146,32 @@ impl Switch {
     }
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
+    /// Gives the variables the first literals, unless a number among them is not `binary`.
+    fn new(terms: &'a Terms, variables: &[(TermId, Sort)], binary: &TermSet) -> Option<Self> {
+        let mut translator = Translator {
+            terms,
+            program: Program {
+                vars: 0,
+                rows: Vec::new(),
+                costs: Vec::new(),
+            },
+            literals: TermMap::default(),
+            switches: TermMap::default(),
+        };
+        for &(term, sort) in variables {
+            let literal = translator.fresh();
+            if sort == Sort::Bool {
+                translator.literals.insert(term, literal);
+            } else if binary.contains(&term) {
+                translator.switches.insert(term, Switch::unit(literal));
+            } else {
+                return None;
+            }
+        }
+        Some(translator)
+    }
+
     fn fresh(&mut self) -> Lit {
         self.program.vars += 1;
         Var::from_index(self.program.vars - 1).positive()

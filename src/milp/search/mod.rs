@@ -21,6 +21,9 @@ use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::simplex::float::{Combination, Simplex, Snapshot};
 
+/// The work that a dive or an exact solve gets even at the start of a search.
+const FIRST_STEP_ALLOWANCE: u64 = 3_000_000;
+
 /// What a step of the search led to.
 pub(super) enum Progress {
     Continuing,
@@ -148,7 +151,7 @@ impl Search {
     /// The work after which a dive or an exact solve is abandoned, so that others get their turn.
     /// It grows with the work done, so that a solve which is tried again gets through in the end.
     fn step_allowance(&self) -> u64 {
-        3_000_000 + 2 * self.effort.total
+        FIRST_STEP_ALLOWANCE + 2 * self.effort.total
     }
 
     fn improves(&self, cost: &Rational) -> bool {

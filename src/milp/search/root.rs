@@ -18,6 +18,9 @@ const PATIENCE: usize = 3;
 const LEAST_GAIN: f64 = 0.03;
 /// The rounds for which a cut may be slack and stay: fewer rounds against a larger relaxation.
 const CUT_AGE: u32 = 2;
+/// The cuts added in a round: this many, and one more for every four of the first so many rows.
+const CUTS_PER_ROUND: usize = 50;
+const COUNTED_ROWS: usize = 2000;
 /// The share of the integers that must be fixed for presolving again to pay.
 const RESTART_SHARE: f64 = 0.15;
 
@@ -192,7 +195,7 @@ impl Search {
         )?;
         let pooled: usize = self.root.pool.iter().map(|cut| cut.entries.len()).sum();
         budget.spend((pooled + 2 * self.program.size()) as u64)?;
-        let most = 50 + self.model.rows.len().min(2000) / 4;
+        let most = CUTS_PER_ROUND + self.model.rows.len().min(COUNTED_ROWS) / 4;
         let chosen = cuts::select(&mut self.root.pool, self.lp.values(), most);
         let found = !chosen.is_empty();
         self.drop_slack_cuts(CUT_AGE);
