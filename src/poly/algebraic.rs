@@ -38,7 +38,8 @@ pub(super) struct Root {
     approximation: f64,
 }
 
-/// Runs a computation that is polynomial in the size of numbers that already exist.
+/// Runs a computation on numbers that already exist. It costs about as much as isolating them did,
+/// which was metered.
 fn unmetered<T>(compute: impl FnOnce(&Budget) -> Result<T, Stop>) -> T {
     thread_local!(static UNLIMITED: Budget = Budget::unlimited());
     UNLIMITED

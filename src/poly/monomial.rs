@@ -79,7 +79,7 @@ impl Monomial {
         let mut powers = SmallVec::new();
         while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
             powers.push(if a.0 == b.0 {
-                (a.0, a.1 + b.1)
+                (a.0, a.1.strict_add(b.1))
             } else {
                 a.max(b)
             });

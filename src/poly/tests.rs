@@ -280,3 +280,12 @@ fn a_long_resultant_stops_with_its_budget() {
     let budget = Budget::new(&Limits::default());
     assert_eq!(p.resultant(&q, X, &budget.slice(100_000)), Err(Stop::Work));
 }
+
+#[test]
+fn exponents_never_wrap() {
+    let budget = Budget::unlimited();
+    // Eliminating x from x^2048 and x - y^(2^21) would give y the exponent 2^32.
+    let definition = &Poly::variable(X) - &Poly::power(Y, 1 << 21);
+    let resultant = Poly::power(X, 2048).resultant(&definition, X, &budget);
+    assert_eq!(resultant, Err(Stop::Memory));
+}

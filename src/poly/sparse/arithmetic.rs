@@ -14,6 +14,9 @@ use crate::poly::{Monomial, bits, product_work};
 
 /// A product with more pairs of terms than this collects them by hashing, not sorting.
 const SORTED_PAIRS: usize = 64;
+/// The highest degree of a product. It keeps exponents far from overflow, and the list of
+/// coefficients of a higher one would not fit in memory.
+const MAX_DEGREE: u32 = 1 << 28;
 
 impl Poly {
     /// The product with an integer.
@@ -35,10 +38,13 @@ impl Poly {
         }
     }
 
-    /// The product.
+    /// The product. One of an absurd degree counts as running out of memory.
     pub fn times(&self, other: &Poly, budget: &Budget) -> Result<Poly, Stop> {
         if self.terms.len() > other.terms.len() {
             return other.times(self, budget);
+        }
+        if self.total_degree().saturating_add(other.total_degree()) > MAX_DEGREE {
+            return Err(Stop::Memory);
         }
         let pair_work = TERM_WORK + product_work(self.coefficient_bits(), other.coefficient_bits());
         let row = |(monomial, factor): &(Monomial, Integer)| {
