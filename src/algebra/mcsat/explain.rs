@@ -63,8 +63,6 @@ impl Mcsat {
                 .into_iter()
                 .map(|root| !self.true_literal(Meaning::Root(root), true)),
         );
-        #[cfg(test)]
-        self.explanations.push(clause.clone());
         Ok(Some(clause))
     }
 

@@ -92,8 +92,6 @@ pub struct Mcsat {
     /// Whether atoms are decided, or only unknowns and plain Boolean variables.
     decides_atoms: bool,
     random: fastrand::Rng,
-    #[cfg(test)]
-    explanations: Vec<Vec<Lit>>,
 }
 
 impl Mcsat {
@@ -156,8 +154,6 @@ impl Mcsat {
             patience: explain::FIRST_PATIENCE,
             decides_atoms: false,
             random: fastrand::Rng::with_seed(seed),
-            #[cfg(test)]
-            explanations: Vec::new(),
         }
     }
 

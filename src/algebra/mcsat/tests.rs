@@ -1,11 +1,11 @@
 //! Explanations must be true everywhere, so each is tested on a grid of points. Small numbers
 //! make coefficients vanish and roots coincide, which is where a projection would go wrong.
 
-use super::Mcsat;
 use super::atoms::Meaning;
+use super::{Conflict, Mcsat};
 use crate::algebra::clausal::Clausal;
 use crate::algebra::tests::Bench;
-use crate::budget::Budget;
+use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::poly::{Algebraic, Var};
 use crate::sat::Lit;
@@ -22,6 +22,26 @@ fn holds(search: &mut Mcsat, literal: Lit, point: &[Algebraic]) -> bool {
     truth == Ok(Some(literal.is_positive()))
 }
 
+/// Searches for a few conflicts, and notes why each domain became empty.
+fn collect_explanations(
+    search: &mut Mcsat,
+    clauses: &mut Vec<Vec<Lit>>,
+    budget: &Budget,
+) -> Result<(), Stop> {
+    while !search.refuted && search.conflicts < 20 {
+        search.propagate(budget)?;
+        if let (Some(Conflict::Empty(var)), 1..) = (search.conflict, search.trail.level()) {
+            clauses.extend(search.explain(var, budget)?);
+        }
+        if let Some(conflict) = search.conflict {
+            search.resolve(conflict, budget)?;
+        } else if !search.decide() {
+            break;
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn explanations_hold_everywhere() {
     let mut checked = 0;
@@ -36,9 +56,10 @@ fn explanations_hold_everywhere() {
             &Clausal::new(&mut bench.terms, &atoms, &budget).unwrap(),
             seed,
         );
-        _ = search.search(|conflicts, _| conflicts < 20, &budget.slice(300_000));
+        let mut clauses = Vec::new();
+        _ = collect_explanations(&mut search, &mut clauses, &budget.slice(500_000));
         let step = Rational::new(1, if sort == Sort::Int { 1 } else { 2 });
-        for clause in std::mem::take(&mut search.explanations) {
+        for clause in clauses {
             checked += 1;
             for n in 0..7 * 7 * 7 {
                 let point =

@@ -3,10 +3,9 @@
 //! An atom that is made during a conflict gets the level of its last variable, which may be far
 //! down. Nothing follows from it there, so it is only noted to be undone with that level.
 
+use crate::algebra::line::Domain;
 use crate::poly::Var;
 use crate::sat::{self, Lit};
-
-use crate::algebra::line::Domain;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reason {
