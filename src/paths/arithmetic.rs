@@ -185,6 +185,11 @@ impl Op {
         }
     }
 
+    /// Whether the C library may give other last digits than [`Operation::apply`] does.
+    pub fn is_stand_in(self) -> bool {
+        matches!(self, Self::Math(math) if math.entry().is_stand_in)
+    }
+
     /// The sum, difference or product of two integers. Only a product of two huge unsigned
     /// numbers wraps, which leaves its low bits right.
     pub fn exact(self, a: i128, b: i128) -> i128 {
@@ -213,6 +218,18 @@ impl Operation {
             from,
             to: if test { Scalar::Bool } else { from },
         }
+    }
+
+    /// The same number in another type.
+    pub fn convert(from: Scalar, to: Scalar) -> Self {
+        let op = Op::Convert;
+        Self { op, from, to }
+    }
+
+    /// The choice among values of type `to` by an index of type `from`.
+    pub fn select(from: Scalar, to: Scalar) -> Self {
+        let op = Op::Select;
+        Self { op, from, to }
     }
 
     /// Computes the result from the values that `operand` gives for each of `count` positions.

@@ -162,14 +162,7 @@ impl Graph {
             let is_zero = self.with_constant(Op::Equal, node, 0);
             self.apply(Operation::on(Op::Not, to), &[is_zero])
         } else {
-            self.apply(
-                Operation {
-                    op: Op::Convert,
-                    from,
-                    to,
-                },
-                &[node],
-            )
+            self.apply(Operation::convert(from, to), &[node])
         }
     }
 

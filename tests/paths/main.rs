@@ -133,11 +133,29 @@ fn only_loops_that_the_input_steers_are_bounded() {
 
 #[test]
 fn state_between_calls_is_not_taken_for_a_proof() {
-    let session = Session::new();
-    let report = session.report(VERDICTS, "counter", &[]);
-    assert!(with_verdict(&report, "infeasible").is_empty());
-    assert_eq!(report["coverage"]["infeasible"], 0);
-    session.run_tests();
+    for name in ["counter", "through_pointer"] {
+        let session = Session::new();
+        let report = session.report(VERDICTS, name, &[]);
+        assert!(with_verdict(&report, "infeasible").is_empty(), "{name}");
+        assert_eq!(report["coverage"]["infeasible"], 0, "{name}");
+        session.run_tests();
+    }
+}
+
+#[test]
+fn a_power_of_nan_may_be_a_number() {
+    let report = Session::new().report(VERDICTS, "nan_to_the_zero", &[]);
+    assert!(with_verdict(&report, "infeasible").is_empty(), "{report}");
+}
+
+#[test]
+fn no_proof_rests_on_the_last_digit_of_a_stand_in() {
+    let report = Session::new().report(VERDICTS, "last_digit", &[]);
+    for (verdict, line) in [("infeasible-over-reals", 98), ("infeasible", 99)] {
+        let paths = with_verdict(&report, verdict);
+        let clashes_here = |path: &&serde_json::Value| lines(&path["clash"]) == [line, line];
+        assert!(paths.iter().any(clashes_here), "{report}");
+    }
 }
 
 #[test]

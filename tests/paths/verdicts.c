@@ -79,3 +79,23 @@ int limited(int n, const double *scale) {
     if (*scale < 0) return 2;
     return 0;
 }
+
+int through_pointer(int x) {
+    static int seen[2] = {0, 0};
+    int *slot = seen;
+    if (x > 5 && x < slot[0]) return 1;
+    slot[0] = x;
+    return 0;
+}
+
+int nan_to_the_zero(double x, double a, double b, double c) {
+    double y = a * b - c * 1234.56789;
+    if (a > 3 && b > 7 && c > 11 && x != x && pow(x, y) == 1) return 1;
+    return 0;
+}
+
+int last_digit(float x) {
+    if (x < 8 && cbrtf(x) > 2) return 1;
+    if (x < 26 && cbrtf(x) > 3) return 2;
+    return 0;
+}

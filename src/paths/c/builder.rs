@@ -178,11 +178,7 @@ impl Translator<'_> {
 
     /// `arms[1]` if the test holds, else `arms[0]`.
     pub(super) fn select(&mut self, test: Operand, to: Scalar, arms: [Operand; 2]) -> Operand {
-        let operation = Operation {
-            op: Op::Select,
-            from: Scalar::Bool,
-            to,
-        };
+        let operation = Operation::select(Scalar::Bool, to);
         self.compute(operation, &[test, arms[0], arms[1]])
     }
 

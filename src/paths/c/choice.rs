@@ -7,7 +7,7 @@ use lang_c::ast::{
 use lang_c::span::Node;
 
 use super::expression::{NOTHING, number};
-use super::operator::{self};
+use super::operator;
 use super::{Expression, Item, Translated, Translator, Value, unsupported};
 use crate::paths::arithmetic::{Op, Scalar};
 use crate::paths::program::{Instruction, Operand, Terminator};

@@ -80,40 +80,52 @@ impl Translator<'_> {
                 },
                 Some(scalar),
             ) => {
-                let scalar = Scalar::integer_of(scalar.size(), false);
-                let mask = ((1i128 << width) - 1) << first;
-                self.emit(Instruction::Settle {
-                    address,
-                    size: scalar.size(),
-                });
-                let word = self.produce(|to| Instruction::Load {
-                    to,
-                    address,
-                    scalar,
-                });
-                let kept = self.apply(
-                    Op::And,
-                    scalar,
-                    &[word, Operand::Constant(scalar.wrap(!mask))],
-                );
-                let new = self.number(value, scalar)?;
-                let new = self.apply(Op::Shl, scalar, &[new, Operand::Constant(first.into())]);
-                let new = self.apply(
-                    Op::And,
-                    scalar,
-                    &[new, Operand::Constant(scalar.wrap(mask))],
-                );
-                let value = self.apply(Op::Add, scalar, &[kept, new]);
-                self.emit(Instruction::Store {
-                    address,
-                    value,
-                    scalar,
-                });
+                self.store_bits(address, scalar, (first, width), value)?;
                 return self.read(target);
             }
             _ => return unsupported("an assignment to something that is not a variable"),
         }
         Ok(value)
+    }
+
+    /// Merges `value` into the bit-field that lies in the `unit` at `address`.
+    fn store_bits(
+        &mut self,
+        address: Operand,
+        unit: Scalar,
+        (first, width): (u32, u32),
+        value: Value,
+    ) -> Translated<()> {
+        let scalar = Scalar::integer_of(unit.size(), false);
+        let mask = ((1i128 << width) - 1) << first;
+        self.emit(Instruction::Settle {
+            address,
+            size: scalar.size(),
+        });
+        let word = self.produce(|to| Instruction::Load {
+            to,
+            address,
+            scalar,
+        });
+        let kept = self.apply(
+            Op::And,
+            scalar,
+            &[word, Operand::Constant(scalar.wrap(!mask))],
+        );
+        let new = self.number(value, scalar)?;
+        let new = self.apply(Op::Shl, scalar, &[new, Operand::Constant(first.into())]);
+        let new = self.apply(
+            Op::And,
+            scalar,
+            &[new, Operand::Constant(scalar.wrap(mask))],
+        );
+        let value = self.apply(Op::Add, scalar, &[kept, new]);
+        self.emit(Instruction::Store {
+            address,
+            value,
+            scalar,
+        });
+        Ok(())
     }
 
     pub(super) fn convert(&mut self, value: Value, ty: &Type) -> Translated<Value> {
@@ -156,14 +168,7 @@ impl Translator<'_> {
         if from.is_float() && !to.is_float() {
             self.check_truncation(operand, from, to);
         }
-        Ok(self.compute(
-            Operation {
-                op: Op::Convert,
-                from,
-                to,
-            },
-            &[operand],
-        ))
+        Ok(self.compute(Operation::convert(from, to), &[operand]))
     }
 
     fn check_truncation(&mut self, value: Operand, from: Scalar, to: Scalar) {

@@ -101,32 +101,7 @@ impl Translator<'_> {
                 let power = self.number(number(Scalar::I32, power), scalar)?;
                 self.math("ldexp", scalar, &[x, power])
             }
-            ("frexp" | "modf", [x, address]) => {
-                let (x, address) = (
-                    self.argument(x, scalar)?,
-                    self.argument(address, Scalar::Pointer)?,
-                );
-                let (rest, to) = if name == "modf" {
-                    ("trunc", scalar)
-                } else {
-                    ("frexp exponent", Scalar::I32)
-                };
-                let rest = self.math(rest, scalar, &[x]);
-                let value = self.compute(
-                    Operation {
-                        op: Op::Convert,
-                        from: scalar,
-                        to,
-                    },
-                    &[rest],
-                );
-                self.emit(Instruction::Store {
-                    address,
-                    value,
-                    scalar: to,
-                });
-                self.math(name, scalar, &[x])
-            }
+            ("frexp" | "modf", [x, address]) => self.in_two_parts(name, scalar, x, address)?,
             _ => {
                 let entry = Math::named(name).map(Math::entry);
                 let Some(entry) = entry.filter(|entry| entry.arity == arguments.len()) else {
@@ -142,6 +117,33 @@ impl Translator<'_> {
             }
         };
         Ok(Some(number(scalar, result)))
+    }
+
+    /// `frexp` or `modf`, which return one part of `x` and store the other at `address`.
+    fn in_two_parts(
+        &mut self,
+        name: &str,
+        scalar: Scalar,
+        x: &Expression,
+        address: &Expression,
+    ) -> Translated<Operand> {
+        let (x, address) = (
+            self.argument(x, scalar)?,
+            self.argument(address, Scalar::Pointer)?,
+        );
+        let (rest, to) = if name == "modf" {
+            ("trunc", scalar)
+        } else {
+            ("frexp exponent", Scalar::I32)
+        };
+        let rest = self.math(rest, scalar, &[x]);
+        let value = self.compute(Operation::convert(scalar, to), &[rest]);
+        self.emit(Instruction::Store {
+            address,
+            value,
+            scalar: to,
+        });
+        Ok(self.math(name, scalar, &[x]))
     }
 
     /// Whether the arguments give a domain error or a pole. A NaN gives neither.

@@ -7,7 +7,7 @@ use super::{
     Bound, DEEPEST_CALLS, End, Frame, Kind, Machine, STEP_WORK, STEPS_PAST_BOUND, Side, Step,
     TRACE_PAST_BOUND, Value,
 };
-use crate::paths::arithmetic::{Op, Operation, Scalar};
+use crate::paths::arithmetic::{Operation, Scalar};
 use crate::paths::program::{BlockId, Body, ObjectId, Operand, Register, Site, Terminator};
 use crate::paths::types::Type;
 
@@ -185,14 +185,9 @@ impl Machine<'_> {
             let kind = |s: Scalar| (s.is_float(), s == Scalar::Bool, s == Scalar::Pointer);
             registers[index] = Some(match arguments.get(index) {
                 Some(&(value, from)) if from == to => value,
-                Some(&(value, from)) if kind(from) == kind(to) => self.compute(
-                    Operation {
-                        op: Op::Convert,
-                        from,
-                        to,
-                    },
-                    &[value],
-                ),
+                Some(&(value, from)) if kind(from) == kind(to) => {
+                    self.compute(Operation::convert(from, to), &[value])
+                }
                 _ => return self.unsupported("a call whose arguments do not match the definition"),
             });
         }

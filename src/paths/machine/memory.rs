@@ -192,11 +192,7 @@ impl Machine<'_> {
             node,
         };
         if let Some(pointee) = pointee {
-            let choice = Operation {
-                op: Op::Select,
-                from: Scalar::Bool,
-                to: Scalar::Pointer,
-            };
+            let choice = Operation::select(Scalar::Bool, Scalar::Pointer);
             value = self.compute(
                 choice,
                 &[value, ObjectId::Region(pointee).address().into(), 0.into()],
@@ -268,8 +264,11 @@ impl Machine<'_> {
     }
 
     fn overwrite(&mut self, span: &Span) -> &mut [Byte] {
-        let is_static = matches!(span.0, ObjectId::Static(_));
-        self.run.leaves_state |= is_static && self.objects[&span.0].region.is_none();
+        if let (ObjectId::Static(index), None) = (span.0, self.objects[&span.0].region) {
+            self.run.leaves_state = true;
+            // The front end does not see writes through pointers, and took this for a constant.
+            self.run.remembers |= self.subject.program.statics[index].content == Content::Fixed;
+        }
         self.bytes(span)
     }
 

@@ -225,14 +225,7 @@ impl Machine<'_> {
         let choice = self.choice(address, scalar.size())?;
         if let Some(mut operands) = self.elements(&choice, scalar)? {
             operands.insert(0, choice.index);
-            return Ok(self.compute(
-                Operation {
-                    op: Op::Select,
-                    from: Scalar::I64,
-                    to: scalar,
-                },
-                &operands,
-            ));
+            return Ok(self.compute(Operation::select(Scalar::I64, scalar), &operands));
         }
         let span = self.pick(choice);
         self.read(&span, scalar)?
@@ -246,11 +239,7 @@ impl Machine<'_> {
             self.write(&span, value);
             return Ok(());
         };
-        let select = Operation {
-            op: Op::Select,
-            from: Scalar::Bool,
-            to: scalar,
-        };
+        let select = Operation::select(Scalar::Bool, scalar);
         for (at, (span, old)) in choice.spans.iter().zip(elements).enumerate() {
             let is_here = self.apply(Op::Equal, Scalar::I64, &[choice.index, (at as u64).into()]);
             let new = self.compute(select, &[is_here, old, value]);

@@ -116,7 +116,8 @@ pub struct Run {
     pub extents: Vec<(usize, u64)>,
     /// Whether it called a function whose last digits vary between C libraries.
     pub uses_library: bool,
-    /// Whether it read a static variable that earlier calls may have changed.
+    /// Whether it read a static variable that earlier calls may have changed, or changed one that
+    /// other runs take for a constant.
     pub remembers: bool,
     /// Whether it changed a static variable that is not an input.
     pub leaves_state: bool,

@@ -118,10 +118,6 @@ impl Query {
                 second.loose(from),
                 a == b,
             ),
-            Op::Not | Op::Negate => {
-                let inverse = range::apply(operation, &[result], false);
-                (inverse, inverse)
-            }
             Op::And | Op::Or
                 if from == Scalar::Bool && result == Range::exactly(to, (op == Op::And).into()) =>
             {
@@ -138,32 +134,6 @@ impl Query {
                     range::exact(Op::Sub, x, y, false)?,
                 )
             }
-            Op::Convert if !from.is_float() && !to.is_float() && first.loose(to) == first => {
-                (result, result)
-            }
-            Op::Convert if from == Scalar::F32 && to == Scalar::F64 => {
-                let back = range::apply(
-                    Operation {
-                        op,
-                        from: to,
-                        to: from,
-                    },
-                    &[result],
-                    false,
-                );
-                (back, back)
-            }
-            Op::Math(math) if math.entry().name == "fabs" => {
-                let both = Range {
-                    low: !result.high,
-                    ..result
-                };
-                if result.has_ranks() {
-                    (both, both)
-                } else {
-                    (result, result)
-                }
-            }
             // A NaN among the operands would have given a NaN.
             Op::Add | Op::Sub | Op::Mul | Op::Div if from.is_float() && !result.nan => {
                 let numbers = Range {
@@ -172,16 +142,22 @@ impl Query {
                 };
                 (numbers, numbers)
             }
-            _ => return Some(()),
+            _ => match preimage(operation, first, result) {
+                Some(allowed) => (allowed, allowed),
+                None => return Some(()),
+            },
         };
         self.restrict(ranges, a, left)?;
         self.restrict(ranges, b, right)
     }
 
-    /// A point where all the conditions hold, or none if there is no such point.
+    /// A point where all the conditions hold, or none if there is no such point. It gives up if
+    /// that hangs on the last digits of a stand-in for the C library.
     pub(super) fn bisect(&self, budget: &Budget) -> Result<Option<Point>, Stop> {
         let mut boxes = VecDeque::from([self.whole()]);
-        let mut values = Vec::new();
+        let (mut values, mut is_doubtful) = (Vec::new(), false);
+        let is_stand_in = |node: &Node| matches!(node, Node::Apply(own, _) if own.op.is_stand_in());
+        let has_stand_in = self.nodes.iter().any(is_stand_in);
         for count in 1.. {
             let next = if count % DIVE == 0 {
                 boxes.pop_front()
@@ -204,6 +180,7 @@ impl Query {
                 return Ok(Some(point));
             }
             let Some(index) = self.widest(&inputs) else {
+                is_doubtful |= has_stand_in;
                 continue;
             };
             for piece in pieces(self.variables[index].scalar, inputs[index]) {
@@ -212,7 +189,11 @@ impl Query {
                 boxes.push_back(part);
             }
         }
-        Ok(None)
+        if is_doubtful {
+            Err(Stop::Work)
+        } else {
+            Ok(None)
+        }
     }
 
     /// The variable with the greatest share of its bits undecided; none if the box is a point.
@@ -234,6 +215,24 @@ impl Query {
             .filter(|index| !inputs[*index].is_point())
             .max_by_key(share)
     }
+}
+
+/// What the one operand of an operation can be, given its result, where that is simple.
+fn preimage(operation: Operation, operand: Range, result: Range) -> Option<Range> {
+    let Operation { op, from, to } = operation;
+    Some(match op {
+        Op::Not | Op::Negate => range::apply(operation, &[result], false),
+        Op::Convert if !from.is_float() && !to.is_float() && operand.loose(to) == operand => result,
+        Op::Convert if from == Scalar::F32 && to == Scalar::F64 => {
+            range::apply(Operation::convert(to, from), &[result], false)
+        }
+        Op::Math(math) if math.entry().name == "fabs" && result.has_ranks() => Range {
+            low: !result.high,
+            ..result
+        },
+        Op::Math(math) if math.entry().name == "fabs" => result,
+        _ => return None,
+    })
 }
 
 /// What `a` and `b` can be, given the outcome of their comparison.

@@ -21,7 +21,10 @@ impl Translation<'_> {
     ) -> Encoded {
         let Operation { op, from, to } = operation;
         let result = self.unknown_float(to, "");
-        self.fact(&[nan], result.nan);
+        // `pow(NAN, 0)`, `pow(1, NAN)` and `hypot(NAN, INFINITY)` are numbers.
+        if !matches!(op, Op::Math(math) if matches!(math.entry().name, "pow" | "hypot")) {
+            self.fact(&[nan], result.nan);
+        }
         // The operands are finite numbers within the domain, and the result does not overflow.
         let mut guards = vec![self.terms.not(nan), self.terms.strict(exact)];
         guards.extend(

@@ -139,9 +139,26 @@ impl Report<'_> {
         lines.push(format!(
             "#define main boxwood_main\n#include \"{include}\"\n#undef main\n"
         ));
-        // What other files define need not be there, as no test gets to use it.
-        for function in subject
-            .program
+        lines.extend(self.declarations());
+        let name = if subject.name == "main" {
+            "boxwood_main"
+        } else {
+            &subject.name
+        };
+        lines.push(
+            "/* Volatile, so that the compiler cannot put a built-in function in its place. */"
+                .to_owned(),
+        );
+        lines.push(format!(
+            "static __typeof__({name}) *volatile boxwood_subject = {name};\n"
+        ));
+        lines.join("\n")
+    }
+
+    /// What lets the program link without the files that define the rest, which no test gets to use.
+    fn declarations(&self) -> Vec<String> {
+        let (program, mut lines) = (&self.analysis.subject.program, Vec::new());
+        for function in program
             .functions
             .iter()
             .filter(|function| function.is_used || function.is_inline)
@@ -157,8 +174,7 @@ impl Report<'_> {
             }
         }
         // Old code declares this macro as a function, which the C library does not have.
-        if subject
-            .program
+        if program
             .functions
             .iter()
             .any(|f| f.name == "isfinite" && f.body.is_none())
@@ -168,7 +184,7 @@ impl Report<'_> {
                     .to_owned(),
             );
         }
-        for object in &subject.program.statics {
+        for object in &program.statics {
             let name = &object.name;
             match object.linkage {
                 Linkage::Defined => {}
@@ -179,24 +195,12 @@ impl Report<'_> {
                 Linkage::DeclaredInBlock => {
                     lines.push(format!(
                         "__attribute__((weak)) {};",
-                        subject.program.records.declare(&object.ty, name)
+                        program.records.declare(&object.ty, name)
                     ));
                 }
             }
         }
-        let name = if subject.name == "main" {
-            "boxwood_main"
-        } else {
-            &subject.name
-        };
-        lines.push(
-            "/* Volatile, so that the compiler cannot put a built-in function in its place. */"
-                .to_owned(),
-        );
-        lines.push(format!(
-            "static __typeof__({name}) *volatile boxwood_subject = {name};\n"
-        ));
-        lines.join("\n")
+        lines
     }
 
     /// The C variable that stands for a region.

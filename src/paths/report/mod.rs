@@ -92,6 +92,8 @@ pub struct Report<'a> {
     stopped: Option<&'static str>,
     /// The prefixes that were not tried.
     unexplored: usize,
+    /// Whether earlier calls may have left another state than the runs started from.
+    remembers: bool,
 }
 
 impl<'a> Report<'a> {
@@ -133,6 +135,7 @@ impl<'a> Report<'a> {
         };
         let mut report = Self {
             analysis,
+            remembers: explorer.runs.iter().any(|(run, _)| run.remembers),
             explorer,
             paths: Vec::new(),
             branches,
@@ -207,7 +210,7 @@ impl<'a> Report<'a> {
             Status::Untried => return None,
             Status::Open(reason) => unknown(reason),
             _ if !matches!(step.decision.kind, Kind::Branch | Kind::Assumption) => return None,
-            _ if self.run(step.neighbour).remembers => unknown(REMEMBERS),
+            _ if self.remembers => unknown(REMEMBERS),
             Status::Infeasible(clash) => (Verdict::Infeasible, clash.clone(), None),
             Status::InfeasibleOverReals(clash) => {
                 (Verdict::InfeasibleOverReals, clash.clone(), None)

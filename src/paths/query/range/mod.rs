@@ -154,7 +154,7 @@ impl Range {
 pub fn apply(operation: Operation, operands: &[Range], is_square: bool) -> Range {
     let Operation { op, from, to } = operation;
     let is_checked = from.is_signed() && matches!(op, Op::Add | Op::Sub | Op::Mul);
-    if !is_checked && operands.iter().all(|range| range.is_point()) {
+    if !is_checked && !op.is_stand_in() && operands.iter().all(|range| range.is_point()) {
         let bits = operation.apply(operands.len(), |index| {
             (if op == Op::Select && index > 0 {
                 to

@@ -30,14 +30,7 @@ fn operations(scalar: Scalar) -> Vec<(Operation, usize)> {
         Scalar::F32,
         Scalar::F64,
     ] {
-        all.push((
-            Operation {
-                op: Op::Convert,
-                from: scalar,
-                to,
-            },
-            1,
-        ));
+        all.push((Operation::convert(scalar, to), 1));
     }
     for (float, bits) in [(Scalar::F32, Scalar::U32), (Scalar::F64, Scalar::U64)] {
         let to = [(float, bits), (bits, float)]
