@@ -2,6 +2,7 @@
 //!
 //! docs/certificates.md specifies the format.
 
+#[cfg(feature = "cli")]
 mod parse;
 mod proof;
 #[cfg(feature = "cli")]
