@@ -162,6 +162,27 @@ fn an_infimum_that_is_not_attained_is_said_to_be_so() {
 }
 
 #[test]
+fn a_nonlinear_infimum_is_only_called_unattained_if_it_is() {
+    for (text, unattained) in [
+        ("real x; minimize exp(x);", true),
+        ("real x; x > 0; x^2 > 4; minimize x;", true),
+        ("real x, y; x > 0; minimize x^2 + (y - 0.3141)^2;", true),
+        ("int n; n > 0; maximize -1 / n;", true),
+        ("real x; x >= 0; x^2 >= 4; minimize x;", false),
+        ("real x; x > 0; minimize (x - 1e-9)^2;", false),
+        ("real x; x >= -1e30; minimize exp(x);", false),
+        (
+            "real x, y; x > 0 or y == 1; x >= 0; minimize x^2 + x^3;",
+            false,
+        ),
+    ] {
+        let mut solver = parsed(text);
+        assert_eq!(solver.solve(&limits()), Answer::Optimal, "{text}");
+        assert_eq!(solver.bounds().unattained, unattained, "{text}");
+    }
+}
+
+#[test]
 fn unbounded_objectives_are_proved_so() {
     for text in [
         "real x; int n; x < 2*n or x > 5; maximize x;",

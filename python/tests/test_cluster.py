@@ -124,3 +124,13 @@ def test_a_part_counts_as_refuted_only_if_it_says_unsat():
     optimum = {"status": "optimal", "objective": {"lower": "1", "upper": "1"}, "model": {}}
     assert combine([{"status": "unsat"}, near], maximize=False) == near
     assert combine([optimum, near], maximize=False)["status"] == "sat"
+
+
+def test_an_optimum_is_unattained_only_if_no_other_part_may_attain_it():
+    def part(lower, upper, **more):
+        return {"status": "optimal", "objective": {"lower": lower, "upper": upper} | more}
+
+    approached = part("-1", "1", attained=False)
+    for other, attained in [(part("1", "2"), False), (part("0", "2"), None)]:
+        whole = combine([approached, other], maximize=False)
+        assert whole["objective"].get("attained") is attained

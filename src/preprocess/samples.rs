@@ -163,7 +163,7 @@ pub(crate) fn solve(terms: &mut Terms, assertions: &[TermId]) -> Option<TermMap<
     let mut cdcl = Cdcl::new(CdclSettings::default());
     assertions
         .iter()
-        .for_each(|&assertion| cdcl.assert(terms, assertion, None));
+        .for_each(|&assertion| cdcl.assert(assertion, None));
     let answer = cdcl.solve(terms, &[], &Budget::unlimited().slice(20_000_000));
     answer
         .expect("the search ends")

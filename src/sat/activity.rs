@@ -5,6 +5,8 @@ use super::Var;
 const ABSENT: u32 = u32::MAX;
 /// Scores are scaled down on reaching this, far from overflow.
 const SCORE_LIMIT: f64 = 1e150;
+/// A difference of scores that is far below one bump.
+const TIE_BREAK: f64 = 1e-12;
 
 pub(crate) struct Activity {
     scores: Vec<f64>,
@@ -57,8 +59,20 @@ impl Activity {
         }
     }
 
+    /// Breaks the ties between variables that were never bumped in favour of the older.
+    pub(super) fn favour_oldest(&mut self) {
+        let count = self.scores.len();
+        for index in 0..count {
+            self.raise(Var::from_index(index), TIE_BREAK * (count - index) as f64);
+        }
+    }
+
     pub(crate) fn bump(&mut self, var: Var) {
-        self.scores[var.index()] += self.increment;
+        self.raise(var, self.increment);
+    }
+
+    fn raise(&mut self, var: Var, amount: f64) {
+        self.scores[var.index()] += amount;
         let position = self.positions[var.index()];
         if position != ABSENT {
             self.sift_up(var, position as usize);

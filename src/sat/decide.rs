@@ -71,6 +71,18 @@ impl Solver {
         self.phases.target.values[literal.var().index()] = None;
     }
 
+    /// Spaces the restarts out, for a theory that makes each of them costly.
+    pub(crate) fn restart_sparingly(&mut self) {
+        self.restarts.allow_for_theory();
+    }
+
+    /// Before the first search: begins in the stable mode, and decides the variables in the order in
+    /// which they were made. That follows an unrolled system forward through its steps.
+    pub(crate) fn begin_in_order(&mut self) {
+        self.restarts.stable = true;
+        self.activity.favour_oldest();
+    }
+
     pub(super) fn next_variable(&mut self) -> Option<Var> {
         let free = |var: Var| !self.trail.is_assigned(var) && !self.eliminated.contains(var);
         if self.restarts.stable {

@@ -3,7 +3,7 @@
 //! The focused mode restarts as soon as learned clauses get worse, which suits refutations. The
 //! stable mode restarts rarely, which suits finding models. Both get the same share of the work.
 
-/// The length of the first, focused, period in conflicts. Its work measures all later ones.
+/// The length of the first period in conflicts. Its work measures all later ones.
 const FIRST_PERIOD: u64 = 1000;
 /// Conflicts in one unit of the stable mode's Luby sequence.
 const LUBY_UNIT: u64 = 512;
@@ -14,6 +14,8 @@ const FAST_WINDOW: u64 = 33;
 const SLOW_WINDOW: u64 = 100_000;
 /// The fewest conflicts between two focused restarts, which bounds their cost.
 const MIN_INTERVAL: u64 = 2;
+/// The same where a theory has to repair its own assignment after each restart.
+const MIN_THEORY_INTERVAL: u64 = 30;
 
 /// The sequence 1, 1, 2, 1, 1, 2, 4, … by Knuth's reluctant doubling.
 pub(crate) struct Luby {
@@ -44,7 +46,9 @@ impl Luby {
 
 pub(super) struct Restarts {
     pub(super) stable: bool,
+    conflicts: u64,
     since_restart: u64,
+    min_interval: u64,
     focused_conflicts: u64,
     fast_glue: f64,
     slow_glue: f64,
@@ -58,7 +62,9 @@ impl Restarts {
     pub(super) fn new() -> Self {
         Self {
             stable: false,
+            conflicts: 0,
             since_restart: 0,
+            min_interval: MIN_INTERVAL,
             focused_conflicts: 0,
             fast_glue: 0.0,
             slow_glue: 0.0,
@@ -69,7 +75,12 @@ impl Restarts {
         }
     }
 
+    pub(super) fn allow_for_theory(&mut self) {
+        self.min_interval = MIN_THEORY_INTERVAL;
+    }
+
     pub(super) fn note_conflict(&mut self, glue: u32) {
+        self.conflicts += 1;
         self.since_restart += 1;
         if !self.stable {
             self.focused_conflicts += 1;
@@ -84,7 +95,7 @@ impl Restarts {
         let due = if self.stable {
             self.since_restart >= LUBY_UNIT * self.luby.term()
         } else {
-            self.since_restart >= MIN_INTERVAL && self.fast_glue > GLUE_MARGIN * self.slow_glue
+            self.since_restart >= self.min_interval && self.fast_glue > GLUE_MARGIN * self.slow_glue
         };
         if due {
             self.since_restart = 0;
@@ -98,7 +109,7 @@ impl Restarts {
     /// Changes mode if its period is over after `work` in all, and says whether it did.
     pub(super) fn take_switch(&mut self, work: u64) -> bool {
         if self.switches == 0 {
-            if self.focused_conflicts < FIRST_PERIOD {
+            if self.conflicts < FIRST_PERIOD {
                 return false;
             }
             self.period = work;

@@ -193,7 +193,8 @@ fn optimum(context: &mut Context, objective: Option<Objective>) -> Option<Claim>
         upper.clone()
     };
     // The model then falls short of both bounds.
-    if bounds.unattained {
+    let open = bounds.unattained && lower == upper;
+    if open {
         (lower, upper) = context.value(term)?.bounds()?;
     }
     let reached = if sense == Sense::Minimize {
@@ -204,7 +205,7 @@ fn optimum(context: &mut Context, objective: Option<Objective>) -> Option<Claim>
     Some(Claim::Optimal {
         reached,
         bound,
-        open: bounds.unattained,
+        open,
     })
 }
 

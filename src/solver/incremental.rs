@@ -64,7 +64,7 @@ impl Incremental {
             let guard = self.scopes.last().map(|&(guard, _)| guard);
             for &formula in &assertions[self.loaded..end] {
                 let formula = options.lower(terms, formula);
-                self.search.assert(terms, formula, guard);
+                self.search.assert(formula, guard);
             }
             self.loaded = end;
             self.scopes

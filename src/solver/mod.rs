@@ -9,8 +9,6 @@ mod incremental;
 pub mod interface;
 #[cfg(feature = "cli")]
 mod justify;
-// Only the command asks for a `Strategy` other than the complete one.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 mod optimize;
 mod options;
 mod portfolio;

@@ -39,6 +39,7 @@ const INTEGER_LINEAR: Plan = &[
     (Method::Search, FULL_SHARE, 0),
     (Method::ZeroOne, FULL_SHARE, 100_000),
     (Method::Program, 8, 500_000),
+    (Method::Polynomial, 8, 3_000_000),
     (Method::SmallRange, 8, 10_000_000),
 ];
 const REAL_POLYNOMIAL: Plan = &[
@@ -70,7 +71,7 @@ impl Method {
                 let mut search = Search::new(options.settings());
                 formulas
                     .iter()
-                    .for_each(|&formula| search.assert(terms, formula, None));
+                    .for_each(|&formula| search.assert(formula, None));
                 search.begin(terms, &[], &[]);
                 Box::new(move |terms, budget| search.run(terms, budget))
             }

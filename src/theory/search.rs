@@ -102,9 +102,9 @@ impl Search {
     }
 
     /// Requires `formula` until `guard` is retired, and for good if there is none.
-    pub fn assert(&mut self, terms: &mut Terms, formula: TermId, guard: Option<Lit>) {
+    pub fn assert(&mut self, formula: TermId, guard: Option<Lit>) {
         self.assertions.push((formula, guard));
-        self.cdcl.assert(terms, formula, guard);
+        self.cdcl.assert(formula, guard);
     }
 
     /// Withdraws the assertions under a guard, which must be the latest.
@@ -135,9 +135,7 @@ impl Search {
             .map(|(formula, _)| formula)
             .chain(assumptions)
             .copied();
-        if !self.cdcl.nonlinear_columns().is_empty()
-            && roots.clone().any(|root| terms.is_nonlinear(root))
-        {
+        if roots.clone().any(|root| terms.is_nonlinear(root)) {
             self.query.roots = roots.collect();
             self.query.stages = Some(Stages::new(terms, self.query.roots.clone(), &self.settings));
         }
@@ -360,7 +358,7 @@ impl Search {
         let guard = *slot.get_or_insert_with(|| self.cdcl.new_guard());
         let negations: Vec<TermId> = literals.iter().map(|&literal| terms.not(literal)).collect();
         let clause = terms.or(negations);
-        self.cdcl.assert(terms, clause, Some(guard));
+        self.cdcl.assert(clause, Some(guard));
         self.query.stuck = None;
     }
 }

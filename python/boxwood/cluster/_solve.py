@@ -84,4 +84,8 @@ def combine(results: list[Result], *, maximize: bool) -> Result:
     bound = min(bounds + ["inf" if maximize else "-inf"] * len(unknown), key=cost)
     closed = not unknown and all(result["status"] == "optimal" for result in solved)
     objective = best["objective"] | {proved: bound}
+    # A part whose bounds overlap those of the best may hold the optimum, and attain it.
+    rivals = (result for result in solved if not rank(result)[1])
+    if unknown or any(cost(rival["objective"][proved]) < rank(best)[0] for rival in rivals):
+        objective.pop("attained", None)
     return best | {"status": "optimal" if closed else "sat", "objective": objective}

@@ -97,7 +97,7 @@ impl Boxes {
             .filter(|&upper| !self.cases.is_finished() && Some(upper) != self.cutoff.as_ref())
         {
             let better = terms.bound(standing.cost, Relation::Lt, upper.clone());
-            self.cases.restrict(terms, better);
+            self.cases.restrict(better);
             self.cutoff = Some(upper.clone());
         }
         if let Some(case) = self.cases.next(terms, budget)? {

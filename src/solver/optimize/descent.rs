@@ -4,16 +4,15 @@
 //! its polyhedron, so the search ends, and exactly. Bold targets, which halve the gap or double
 //! the step, alternate with the least one that would be progress.
 
+use super::escape::follow_ray;
 use super::{Minimize, Standing};
 use crate::budget::{Budget, Stop};
 use crate::number::Rational;
-use crate::term::{LinearForm, Point, Relation, Sense, Sort, TermId, TermMap, Terms, Value};
+use crate::term::{Point, Relation, Sense, Sort, TermId, Terms, Value};
 use crate::theory::{Finding, Search};
 
 /// The size in bits of the step at which a descent without a lower bound is given up.
 const MAX_STEP_BITS: usize = 1100;
-/// The work for proving that a ray is feasible.
-const RAY_WORK: u64 = 1_000_000;
 
 /// `cost < bound` if `strict`, and else `cost <= bound`.
 struct Target {
@@ -39,7 +38,7 @@ pub fn start(terms: &mut Terms, standing: &Standing) -> Option<Box<dyn Minimize>
         .question
         .formulas
         .iter()
-        .for_each(|&formula| search.assert(terms, formula, None));
+        .for_each(|&formula| search.assert(formula, None));
     search.cdcl.introduce(terms, standing.cost);
     Some(Box::new(Descent {
         search,
@@ -232,66 +231,4 @@ fn rational_values(point: &Point) -> impl Iterator<Item = (TermId, &Rational)> {
         Value::Rational(value) => Some((*term, value)),
         _ => None,
     })
-}
-
-/// Declares the cost unbounded if that can be proved along the ray from one solution through a
-/// better one: every point on it is a solution, and the cost falls at least linearly.
-fn follow_ray(
-    terms: &mut Terms,
-    standing: &mut Standing,
-    from: &Point,
-    to: &Point,
-    budget: &Budget,
-) -> Result<(), Stop> {
-    let mut roots = standing.question.formulas.clone();
-    roots.push(standing.cost);
-    let (mut start, mut end) = (
-        standing.question.confirm(terms, from.clone(), budget)?,
-        standing.question.confirm(terms, to.clone(), budget)?,
-    );
-    let (Some(start), Some(end)) = (&mut start, &mut end) else {
-        return Ok(());
-    };
-    let uncapped = budget.uncapped();
-    let distance = terms.variable("", Sort::Int);
-    let mut images = TermMap::default();
-    let mut slope = None;
-    for term in terms.variables(&roots).into_iter().chain([standing.cost]) {
-        let image = match (
-            start.value(terms, term, &uncapped)?,
-            end.value(terms, term, &uncapped)?,
-        ) {
-            (_, Some(Value::Bool(truth))) => truth.into(),
-            (Some(Value::Rational(a)), Some(Value::Rational(b))) => {
-                slope = Some(&b - &a);
-                terms.sum(LinearForm::new([(distance, &b - a)], b))
-            }
-            _ => return Ok(()),
-        };
-        if terms.is_variable(term) {
-            images.insert(term, image);
-        }
-    }
-    let (Some(slope), Some(upper)) = (slope.filter(Rational::is_negative), standing.upper()) else {
-        return Ok(());
-    };
-    let ceiling = terms.sum(LinearForm::new(
-        [(distance, slope / Rational::from(2))],
-        upper.clone(),
-    ));
-    let falls = terms.compare(standing.cost, Relation::Le, ceiling);
-    let claim = terms.and(standing.question.formulas.iter().copied().chain([falls]));
-    let claim = terms.substitute(&[claim], &images)[0];
-    let mut search = Search::new(standing.question.options.exact_settings());
-    for formula in [terms.sign(distance, Relation::Gt), terms.not(claim)] {
-        search.assert(terms, formula, None);
-    }
-    search.begin(terms, &[], &[]);
-    if matches!(
-        search.run(terms, &uncapped.slice(RAY_WORK)),
-        Ok(Finding::Unsat)
-    ) {
-        standing.declare_unbounded();
-    }
-    Ok(())
 }

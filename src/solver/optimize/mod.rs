@@ -2,6 +2,7 @@
 
 mod boxes;
 mod descent;
+mod escape;
 mod programs;
 mod standing;
 
@@ -13,6 +14,10 @@ use crate::term::{Model, Objective, Point, Terms};
 use standing::Standing;
 
 /// How to look for the optimum.
+#[cfg_attr(
+    not(feature = "cli"),
+    expect(dead_code, reason = "only the command has a choice")
+)]
 pub enum Strategy {
     /// With every method that applies.
     Complete,
@@ -94,6 +99,9 @@ fn compete(terms: &mut Terms, standing: &mut Standing, budget: &Budget) -> Resul
             }
         })?;
         finished.inspect(|()| methods.dismiss());
+    }
+    if standing.is_approximate() && escape::lacks_minimum(terms, standing, budget)? {
+        standing.declare_no_minimum();
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::solver::question::Question;
 use crate::solver::{Answer, Bounds, Reason};
-use crate::term::{Model, Objective, Point, Sense, Sort, TermId, Terms};
+use crate::term::{Model, Objective, Point, Sense, Sort, TermId, Terms, Value};
 
 pub struct Standing {
     pub question: Question,
@@ -50,6 +50,18 @@ impl Standing {
 
     pub fn best(&self) -> Option<&Point> {
         self.best.as_deref().map(Model::point)
+    }
+
+    /// The value of a term in the best solution.
+    pub fn value(
+        &mut self,
+        terms: &mut Terms,
+        term: TermId,
+        budget: &Budget,
+    ) -> Result<Option<Value>, Stop> {
+        self.best
+            .as_mut()
+            .map_or(Ok(None), |best| best.value(terms, term, budget))
     }
 
     pub fn upper(&self) -> Option<&Rational> {
@@ -109,6 +121,11 @@ impl Standing {
     /// Records that solutions come arbitrarily close to `infimum` from above, and none reaches it.
     pub fn declare_unattained(&mut self, infimum: Rational) {
         (self.lower, self.upper) = (Some(infimum.clone()), Some(infimum));
+        self.declare_no_minimum();
+    }
+
+    /// Records that every solution has a better one.
+    pub fn declare_no_minimum(&mut self) {
         self.unattained = true;
     }
 
@@ -124,6 +141,11 @@ impl Standing {
     fn is_closed(&self) -> bool {
         let ends = self.lower.as_ref().zip(self.upper.as_ref());
         ends.is_some_and(|(lower, upper)| upper - lower <= self.tolerance(upper))
+    }
+
+    /// Whether the gap is closed to within its tolerance, but not exactly.
+    pub fn is_approximate(&self) -> bool {
+        self.verdict.is_none() && self.is_closed() && self.lower != self.upper
     }
 
     pub fn is_settled(&self) -> bool {

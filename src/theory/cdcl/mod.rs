@@ -32,6 +32,7 @@ pub(crate) struct Cdcl {
     model: Model,
     /// All the work of `solve` so far.
     clock: u64,
+    is_tuned: bool,
 }
 
 impl Cdcl {
@@ -40,6 +41,7 @@ impl Cdcl {
             encoder: Encoder::new(settings.seed, Log(settings.proof)),
             model: Model::default(),
             clock: 0,
+            is_tuned: false,
         }
     }
 
@@ -57,14 +59,12 @@ impl Cdcl {
 
     /// Takes back for good all that `guard` guards.
     pub fn retire(&mut self, guard: Lit) {
-        self.encoder.log.retire(guard);
-        self.encoder.sat.add_clause(&[!guard]);
+        self.encoder.retire(guard);
     }
 
     /// Requires `formula`; with a guard, only while that is assumed.
-    pub fn assert(&mut self, terms: &mut Terms, formula: TermId, guard: Option<Lit>) {
-        self.encoder.log.assume(formula, guard);
-        self.encoder.assert(terms, formula, guard);
+    pub fn assert(&mut self, formula: TermId, guard: Option<Lit>) {
+        self.encoder.assert(formula, guard);
     }
 
     /// Adds a disjunction that is true for all values of the variables.
@@ -100,6 +100,10 @@ impl Cdcl {
     ) -> Result<bool, Stop> {
         let start = budget.spent();
         loop {
+            self.encoder.finish(terms, budget)?;
+            if !std::mem::replace(&mut self.is_tuned, true) {
+                self.tune();
+            }
             let Encoder { sat, linear, .. } = &mut self.encoder;
             linear.link_atoms(sat);
             if !sat.solve(linear, assumptions, budget)? {
@@ -113,6 +117,19 @@ impl Cdcl {
             refinements
                 .into_iter()
                 .for_each(|refinement| self.add_refinement(terms, refinement));
+        }
+    }
+
+    /// Suits the Boolean search to the first formulas. Branches and lemmas bring new atoms, which
+    /// only the focused mode takes up at once.
+    fn tune(&mut self) {
+        let is_nonlinear = !self.encoder.nonlinear().is_empty();
+        let Encoder { sat, linear, .. } = &mut self.encoder;
+        if linear.has_columns() {
+            sat.restart_sparingly();
+            if !linear.has_integers() && !is_nonlinear {
+                sat.begin_in_order();
+            }
         }
     }
 
@@ -175,7 +192,7 @@ impl Cdcl {
     }
 
     /// Makes sure that the applications in `term` have axioms and values in later models.
-    pub fn introduce(&mut self, terms: &mut Terms, term: TermId) {
+    pub fn introduce(&mut self, terms: &Terms, term: TermId) {
         for (term, _) in terms.linear_form(term).terms {
             self.encoder.column(terms, term);
         }

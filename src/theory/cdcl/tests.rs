@@ -140,7 +140,7 @@ fn an_interrupted_incremental_search_agrees_with_a_fresh_one() {
         for _ in 0..12 {
             let (formula, guard) = (sampler.formula(2), cdcl.new_guard());
             let terms = &mut sampler.terms;
-            cdcl.assert(terms, formula, Some(guard));
+            cdcl.assert(formula, Some(guard));
             scopes.push((formula, guard));
             let (assertions, guards): (Vec<_>, Vec<_>) = scopes.iter().copied().unzip();
             let answer = loop {
@@ -172,7 +172,7 @@ fn an_optimum_follows_from_its_reasons_and_is_approached() {
         let mut cdcl = Cdcl::new(CdclSettings::default());
         assertions
             .iter()
-            .for_each(|&assertion| cdcl.assert(terms, assertion, None));
+            .for_each(|&assertion| cdcl.assert(assertion, None));
         assert_eq!(cdcl.solve(terms, &[], &Budget::unlimited()), Ok(true));
         let optimum = cdcl
             .optimize(terms, sums[0], Sense::Maximize, &Budget::unlimited())

@@ -15,13 +15,6 @@ impl Encoder {
         &self.nonlinear
     }
 
-    /// The column of a term that is no number, and, if a sum, is flat and has no constant.
-    pub fn column(&mut self, terms: &mut Terms, term: TermId) -> Column {
-        let column = self.intern_column(terms, term);
-        self.finish(terms);
-        column
-    }
-
     /// A combination of columns, plus `constant`, over their terms.
     pub fn linear_form(&self, form: Form, constant: Rational) -> LinearForm {
         let terms = form
@@ -30,7 +23,8 @@ impl Encoder {
         LinearForm::new(terms, constant)
     }
 
-    fn intern_column(&mut self, terms: &Terms, term: TermId) -> Column {
+    /// The column of a term that is no number, and, if a sum, is flat and has no constant.
+    pub fn column(&mut self, terms: &Terms, term: TermId) -> Column {
         if let Some(column) = self.known(term).column {
             return column;
         }
@@ -38,7 +32,7 @@ impl Encoder {
             let form = sum
                 .terms
                 .iter()
-                .map(|(term, factor)| (self.intern_column(terms, *term), factor.clone()))
+                .map(|(term, factor)| (self.column(terms, *term), factor.clone()))
                 .collect();
             self.linear.add_slack(form)
         } else {
@@ -58,7 +52,7 @@ impl Encoder {
             self.nonlinear.push(application);
             terms[application].for_each_child(|argument| {
                 for (term, _) in terms.linear_form(argument).terms {
-                    self.intern_column(terms, term);
+                    self.column(terms, term);
                 }
             });
         }
@@ -130,7 +124,7 @@ impl Encoder {
         limit: &Rational,
         truth: bool,
     ) -> Lit {
-        let column = self.intern_column(terms, term);
+        let column = self.column(terms, term);
         let side = Side::Upper.keep_if(comparison == Comparison::Le);
         let (literal, is_new) = self
             .linear

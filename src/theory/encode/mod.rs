@@ -3,6 +3,8 @@
 //! The encoding follows polarity (Plaisted and Greenbaum 1986): a literal implies its formula only
 //! once some clause *needs* it, so an equality that is never denied costs no case split. A true
 //! literal that is needed has a true formula; for the truth of the others, see [`Model`].
+//!
+//! Literals and columns are handed out at once, but only mean something after [`Encoder::finish`].
 
 mod clauses;
 mod columns;
@@ -10,12 +12,18 @@ mod model;
 
 pub(super) use model::Model;
 
+use std::collections::VecDeque;
+
 use super::linear::{Linear, Log};
+use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::sat::{self, Lit};
 use crate::simplex::exact::Column;
 use crate::term::{Comparison, Node, TermId, TermMap, Terms};
 use clauses::Obligation;
+
+/// Steps of the encoding between two looks at the limits.
+const STEPS_PER_POLL: usize = 1024;
 
 /// What is known of a term.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +47,8 @@ pub(super) struct Encoder {
     column_terms: Vec<TermId>,
     nonlinear: Vec<TermId>,
     booleans: Vec<TermId>,
+    /// Formulas with their guards, which wait for [`Encoder::finish`].
+    assertions: VecDeque<(TermId, Option<Lit>)>,
     obligations: Vec<Obligation>,
     /// Applications whose axioms are still to be asserted.
     unexplained: Vec<TermId>,
@@ -59,6 +69,7 @@ impl Encoder {
             column_terms: Vec::new(),
             nonlinear: Vec::new(),
             booleans: Vec::new(),
+            assertions: VecDeque::new(),
             obligations: Vec::new(),
             unexplained: Vec::new(),
             ranges: TermMap::default(),
@@ -89,19 +100,22 @@ impl Encoder {
             .unwrap_or_default()
     }
 
-    /// Adds clauses that make `formula` true whenever `guard` is.
-    pub fn assert(&mut self, terms: &mut Terms, formula: TermId, guard: Option<Lit>) {
-        self.count_parents(terms, formula);
-        self.oblige(guard.map(|guard| !guard).as_slice(), formula, true);
-        self.finish(terms);
+    /// Requires `formula` whenever `guard` is true.
+    pub fn assert(&mut self, formula: TermId, guard: Option<Lit>) {
+        self.assertions.push_back((formula, guard));
+    }
+
+    /// Makes `guard` false for good.
+    pub fn retire(&mut self, guard: Lit) {
+        self.assertions.retain(|&(_, own)| own != Some(guard));
+        self.log.retire(guard);
+        self.sat.add_clause(&[!guard]);
     }
 
     /// A literal that implies `formula`.
     pub fn implicant(&mut self, terms: &mut Terms, formula: TermId) -> Lit {
         self.count_parents(terms, formula);
-        let literal = self.need(terms, formula, true);
-        self.finish(terms);
-        literal
+        self.need(terms, formula, true)
     }
 
     /// A literal that is equivalent to `formula`.
@@ -111,17 +125,29 @@ impl Encoder {
         self.implicant(terms, formula)
     }
 
-    /// Writes out all that the new literals and columns stand for.
-    fn finish(&mut self, terms: &mut Terms) {
-        loop {
-            if let Some(obligation) = self.obligations.pop() {
-                self.discharge(terms, obligation);
-            } else if let Some(application) = self.unexplained.pop() {
-                self.explain(terms, application);
-            } else {
-                return;
-            }
+    /// Writes out the assertions, and all that the new literals and columns stand for. It goes on
+    /// from where a limit stopped it. No work is counted: a search must get a turn after this.
+    pub fn finish(&mut self, terms: &mut Terms, budget: &Budget) -> Result<(), Stop> {
+        while (0..STEPS_PER_POLL).all(|_| self.step(terms)) {
+            budget.uncapped().poll()?;
         }
+        Ok(())
+    }
+
+    /// Does one piece of what is left to write, and says whether there was any.
+    fn step(&mut self, terms: &mut Terms) -> bool {
+        if let Some(obligation) = self.obligations.pop() {
+            self.discharge(terms, obligation);
+        } else if let Some(application) = self.unexplained.pop() {
+            self.explain(terms, application);
+        } else if let Some((formula, guard)) = self.assertions.pop_front() {
+            self.log.assume(formula, guard);
+            self.count_parents(terms, formula);
+            self.oblige(guard.map(|guard| !guard).as_slice(), formula, true);
+        } else {
+            return false;
+        }
+        true
     }
 
     /// Counts one more parent of `formula`, and on its first visit those of its subformulas.

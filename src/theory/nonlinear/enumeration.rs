@@ -39,7 +39,7 @@ impl Cases {
         let mut cdcl = Cdcl::new(CdclSettings { seed, proof: None });
         assertions
             .iter()
-            .for_each(|&formula| cdcl.assert(terms, formula, None));
+            .for_each(|&formula| cdcl.assert(formula, None));
         let mut numbers = observed.to_vec();
         numbers.retain(|&term| terms.sort(term) != crate::term::Sort::Bool);
         numbers.iter().for_each(|&term| cdcl.introduce(terms, term));
@@ -67,8 +67,8 @@ impl Cases {
     }
 
     /// Skips the cases in which `formula` is false by linear reasoning.
-    pub fn restrict(&mut self, terms: &mut Terms, formula: TermId) {
-        self.cdcl.assert(terms, formula, None);
+    pub fn restrict(&mut self, formula: TermId) {
+        self.cdcl.assert(formula, None);
     }
 
     pub fn next(&mut self, terms: &mut Terms, budget: &Budget) -> Result<Option<Enumerated>, Stop> {
@@ -99,7 +99,7 @@ impl Cases {
         let literals = implicant.literals.iter().chain(&implicant.booleans);
         let negations: Vec<TermId> = literals.map(|&literal| terms.not(literal)).collect();
         let other = terms.or(negations);
-        self.cdcl.assert(terms, other, None);
+        self.cdcl.assert(other, None);
         self.finished = matches!(
             self.cdcl
                 .solve(terms, &[], &budget.slice(implicant.work * 4)),

@@ -38,11 +38,11 @@ impl Repair {
         let remaining = terms.rewrite(roots, &mut images, |_, term| term);
         let mut cdcl = Cdcl::new(CdclSettings { seed, proof: None });
         if remaining.contains(&TermId::FALSE) {
-            cdcl.assert(terms, TermId::FALSE, None);
+            cdcl.assert(TermId::FALSE, None);
         } else {
             remaining
                 .into_iter()
-                .for_each(|formula| cdcl.assert(terms, formula, None));
+                .for_each(|formula| cdcl.assert(formula, None));
         }
         budget.uncapped().spend(TERM_WORK * images.len() as u64)?;
         Ok(Repair { cdcl, fixed })
