@@ -19,6 +19,10 @@ const FIRST_ALLOWANCE: u64 = 20_000_000;
 const PROBE_WORK: u64 = 5_000_000;
 const PROBE_WORK_PER_CLAUSE: u64 = 500;
 
+/// The work for a linear formula. Construction settles some that defeat the simplex, such as many
+/// disequalities over small ranges, but hardly ever late.
+const LINEAR_PATIENCE: u64 = 20_000_000;
+
 /// A method that takes turns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
@@ -74,6 +78,7 @@ impl Lane {
 pub struct PolynomialSearch {
     assertions: Vec<TermId>,
     seed: u64,
+    is_linear: bool,
     /// They are built by the first run.
     engines: Option<Engines>,
     allowance: u64,
@@ -81,13 +86,13 @@ pub struct PolynomialSearch {
 }
 
 impl PolynomialSearch {
-    /// It declines formulas that are linear or transcendental.
+    /// It declines formulas that are transcendental, and soon gives up on linear ones.
     pub fn new(terms: &Terms, assertions: &[TermId], seed: u64) -> Option<PolynomialSearch> {
-        let suits = assertions.iter().any(|&a| terms.is_nonlinear(a))
-            && !assertions.iter().any(|&a| terms.is_transcendental(a));
+        let suits = !assertions.iter().any(|&a| terms.is_transcendental(a));
         suits.then(|| PolynomialSearch {
             assertions: assertions.to_vec(),
             seed,
+            is_linear: !assertions.iter().any(|&a| terms.is_nonlinear(a)),
             engines: None,
             allowance: FIRST_ALLOWANCE,
             lanes: Vec::new(),
@@ -114,6 +119,8 @@ impl PolynomialSearch {
                         .iter()
                         .all(|clause| clause.len() == 1),
                 );
+                self.lanes
+                    .retain(|lane| !self.is_linear || lane.method == Method::Construction);
                 empty.insert(engines)
             }
         };
@@ -121,6 +128,9 @@ impl PolynomialSearch {
             budget.spend(1)?;
             self.lanes.sort_by_key(Lane::due);
             let (lane, before) = (&mut self.lanes[0], budget.spent());
+            if self.is_linear && lane.spent > LINEAR_PATIENCE {
+                return Ok(Outcome::GaveUp);
+            }
             let result = engines.run(lane.method, terms, &budget.slice(TURN));
             lane.spent += budget.spent() - before + 1;
             match result {

@@ -7,6 +7,7 @@ mod choices;
 mod components;
 mod equalities;
 mod lift;
+mod origin;
 mod ranges;
 mod rewrite;
 mod unconstrained;
@@ -50,6 +51,9 @@ pub(crate) fn preprocess(
         budget.spend(4 * usage.reached().len() as u64)?;
         let defined = repair.definitions.len();
         let mut replacements = TermMap::default();
+        if let Some(origin) = origin::choose(terms, &ranges, &usage) {
+            replacements.insert(origin, terms.number(0));
+        }
         equalities::solve(terms, &assertions, &ranges, &usage, &mut replacements);
         // A variable that is free to move may not be so once it has replaced another.
         if replacements.is_empty() {

@@ -69,6 +69,36 @@ fn state_machines_reach_the_same_states() {
 }
 
 #[test]
+fn differences_keep_their_answer_when_an_origin_is_chosen() {
+    let mut satisfiable = 0;
+    for seed in 0..400 {
+        let Sampler {
+            mut terms,
+            mut random,
+            numbers,
+            ..
+        } = Sampler::new(seed, seed as usize % 4, 2, 0);
+        let mut atom = |terms: &mut Terms| {
+            let [a, b] = [(); 2].map(|()| numbers[random.usize(..numbers.len())]);
+            let relation = [Relation::Le, Relation::Gt, Relation::Eq][random.usize(..3)];
+            let difference = terms.sub(a, b);
+            terms.bound(difference, relation, Rational::new(random.i64(-3..=3), 2))
+        };
+        let clause = |_| {
+            let atoms = [atom(&mut terms), atom(&mut terms)];
+            terms.or(atoms)
+        };
+        let mut assertions: Vec<TermId> = (0..6).map(clause).collect();
+        // One bound takes the symmetry away.
+        if seed % 3 == 0 {
+            assertions.push(terms.bound(numbers[0], Relation::Ge, 5.into()));
+        }
+        satisfiable += usize::from(check(&mut terms, &assertions, &[], seed).0);
+    }
+    assert!((40..360).contains(&satisfiable), "{satisfiable}");
+}
+
+#[test]
 fn a_choice_among_numbers_leaves_no_arithmetic() {
     let mut terms = Terms::new();
     let [c, d] = ["c", "d"].map(|name| terms.variable(name, Sort::Bool));
