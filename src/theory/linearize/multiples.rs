@@ -48,7 +48,8 @@ impl Table {
         self.0.get(&factor).map_or(&[], Vec::as_slice)
     }
 
-    /// Products with a common factor are ordered as their other factors are.
+    /// Products with a common factor are ordered as their other factors are. The factor itself is
+    /// one of them.
     pub fn order(&self, lemmas: &mut Lemmas, product: TermId, splits: &Splits) {
         let halves = splits
             .all(product)
@@ -72,6 +73,11 @@ impl Table {
                 {
                     return;
                 }
+            }
+            if lemmas.terms.sort(own) == Sort::Real
+                && compare_with_factor(lemmas, product, factor, own)
+            {
+                return;
             }
         }
     }
@@ -109,6 +115,23 @@ impl Table {
             }
         }
     }
+}
+
+/// Given `product = factor * cofactor`, compares it with `±factor` as the cofactor does with `±1`.
+fn compare_with_factor(
+    lemmas: &mut Lemmas,
+    product: TermId,
+    factor: TermId,
+    cofactor: TermId,
+) -> bool {
+    [Rational::ONE, Rational::MINUS_ONE]
+        .into_iter()
+        .any(|unit| {
+            let form = LinearForm::new([(cofactor, Rational::ONE)], unit.clone());
+            let multiple =
+                LinearForm::new([(product, Rational::ONE), (factor, unit)], Rational::ZERO);
+            compare_multiples(lemmas, factor, form, multiple)
+        })
 }
 
 fn evaluate(lemmas: &mut Lemmas, form: &LinearForm) -> Option<Rational> {
