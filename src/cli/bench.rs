@@ -9,9 +9,8 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 
-use super::{Failure, Shared, output};
+use super::{Failure, Shared, output, supervisor};
 use crate::bench::{self, Allowance, BenchError, Benchmark, Contestant, Results, Row, Standings};
-use crate::budget::Interrupt;
 use crate::term::Undefined;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -74,10 +73,7 @@ pub(super) fn run(args: Args, shared: &Shared, program: OsString) -> Result<Exit
         return Ok(ExitCode::SUCCESS);
     }
 
-    let interrupt = Interrupt::new();
-    let raised = interrupt.clone();
-    // Without the handler Ctrl-C still ends this process, and the solvers at their limit.
-    let _ = ctrlc::set_handler(move || raised.raise());
+    let interrupt = supervisor::on_ctrl_c();
     let bar = ProgressBar::new(pairs.len() as u64);
     if let Ok(style) = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left") {
         bar.set_style(style);

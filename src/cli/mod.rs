@@ -58,7 +58,9 @@ struct Cli {
     shared: Shared,
 }
 
+// Building the flags of every command would take a tenth of the time of a small problem.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Decide a problem, or optimise over it
     Solve(solve::Args),

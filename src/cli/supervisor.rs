@@ -52,6 +52,7 @@ struct Watch {
     state: Mutex<State>,
     timeout: Option<Duration>,
     memory: Option<u64>,
+    interrupt: Interrupt,
     shows_progress: bool,
 }
 
@@ -77,14 +78,15 @@ impl Supervisor {
             state: Mutex::new(state),
             timeout: shared.timeout,
             memory: shared.memory,
+            interrupt: on_ctrl_c(),
             shows_progress: shared.verbose == 0 && io::stderr().is_terminal(),
         });
-        let limits = watch.limits().interrupt(&watch.handle_interrupts());
-        if watch.timeout.is_some() || watch.memory.is_some() || watch.shows_progress {
-            let watch = Arc::clone(&watch);
-            if let Err(error) = thread::Builder::new().spawn(move || watch.run()) {
-                log::warn!("limits may be overrun, as no thread can watch them: {error}");
-            }
+        let (limits, watcher) = (
+            watch.limits().interrupt(&watch.interrupt),
+            Arc::clone(&watch),
+        );
+        if let Err(error) = thread::Builder::new().spawn(move || watcher.run()) {
+            log::warn!("limits may be overrun, as no thread can watch them: {error}");
         }
         let totals = shared.stats.then(Default::default);
         Supervisor {
@@ -183,6 +185,15 @@ impl Drop for Supervisor {
     }
 }
 
+/// An interrupt that Ctrl-C raises.
+pub(super) fn on_ctrl_c() -> Interrupt {
+    let interrupt = Interrupt::new();
+    if let Err(error) = signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.flag()) {
+        log::info!("Ctrl-C will end the run without an answer: {error}");
+    }
+    interrupt
+}
+
 fn memory_in_use() -> Option<u64> {
     memory_stats::memory_stats().map(|used| used.physical_mem as u64)
 }
@@ -205,35 +216,32 @@ impl Watch {
         limits.progress(move |status| status.clone_into(&mut watch.lock().status))
     }
 
-    fn handle_interrupts(self: &Arc<Watch>) -> Interrupt {
-        let interrupt = Interrupt::new();
-        let (raised, watch) = (interrupt.clone(), Arc::clone(self));
-        let installed = ctrlc::set_handler(move || {
-            raised.raise();
-            thread::sleep(GRACE);
-            // The lock stays taken only while a write waits for a reader.
-            for _ in 0..2 {
-                if let Ok(mut state) = watch.state.try_lock() {
-                    state.end(Reason::Interrupt);
-                }
-                thread::sleep(TICK);
+    /// Ends the process if the engines have not heeded Ctrl-C in time.
+    fn enforce_interrupt(&self) -> ! {
+        thread::sleep(GRACE - TICK);
+        // The lock stays taken only while a write waits for a reader.
+        for _ in 0..2 {
+            if let Ok(mut state) = self.state.try_lock() {
+                state.end(Reason::Interrupt);
             }
-            process::exit(INTERRUPTED);
-        });
-        if let Err(error) = installed {
-            log::info!("Ctrl-C will end the run without an answer: {error}");
+            thread::sleep(TICK);
         }
-        interrupt
+        process::exit(INTERRUPTED);
     }
 
     fn run(&self) -> ! {
         let mut over_memory: Option<Instant> = None;
         loop {
             thread::sleep(TICK);
+            if self.interrupt.is_raised() {
+                self.enforce_interrupt();
+            }
             let is_over = self
                 .memory
                 .is_some_and(|limit| memory_in_use() > Some(limit));
-            let mut state = self.lock();
+            let Ok(mut state) = self.state.try_lock() else {
+                continue;
+            };
             if matches!(state.phase, Phase::Waiting(_)) {
                 over_memory = None;
                 continue;
