@@ -16,7 +16,7 @@ const LEARNING: u64 = 20;
 const WORTHWHILE_GAIN: f64 = 0.005;
 const NEIGHBOURHOOD: usize = 20;
 /// The most work for one box, so that limits are noticed in time.
-const MAX_WORK: u64 = 20_000_000;
+const MAX_WORK: u64 = 10_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Shaving {
