@@ -166,9 +166,9 @@ table! {
         "asinh" (x) All, Monotone = pxfm::f_asinh(x);
         "acosh" (x) AtLeast(1.0), Monotone = pxfm::f_acosh(x);
         "atanh" (x) OpenUnit, Monotone = pxfm::f_atanh(x);
-        "erf" (x) All, Monotone = erf(x);
-        "erfc" (x) All, Monotone = erfc(x);
-        "tgamma" (x) Gamma, Irregular = tgamma(x);
+        "erf" (x) All, Monotone = pxfm::f_erf(x);
+        "erfc" (x) All, Monotone = pxfm::f_erfc(x);
+        "tgamma" (x) Gamma, Irregular = pxfm::f_tgamma(x);
         "lgamma" (x) Gamma, Irregular = lgamma(x);
     }
 }
@@ -219,11 +219,11 @@ fn logb(x: f64) -> f64 {
     }
 }
 
-// SAFETY: these are the signatures that C99 gives, and each function accepts all floats.
-#[allow(unsafe_code)]
-unsafe extern "C" {
-    safe fn erf(x: f64) -> f64;
-    safe fn erfc(x: f64) -> f64;
-    safe fn tgamma(x: f64) -> f64;
-    safe fn lgamma(x: f64) -> f64;
+/// `pxfm` overflows on huge arguments, for which the start of Stirling's series has all digits.
+fn lgamma(x: f64) -> f64 {
+    if x > 1e20 {
+        x * (x.ln() - 1.0)
+    } else {
+        pxfm::f_lgamma(x)
+    }
 }
