@@ -51,7 +51,12 @@ impl Sub<f64> for Interval {
 /// Zero times an infinite end is NaN, which `least` and `greatest` skip. Another corner then
 /// supplies the zero, unless all four are NaN, as in zero times the whole line.
 #[inline(always)]
-fn product(r: impl Rounding, x: Interval, y: Interval) -> Interval {
+pub(super) fn product<R: Rounding>(r: R, x: Interval, y: Interval) -> Interval {
+    if R::IS_SLOW
+        && let Some(product) = product_by_signs(r, x, y)
+    {
+        return product;
+    }
     let (mut lo, mut hi) = (f64::INFINITY, f64::NEG_INFINITY);
     for (a, b) in [(x.lo, y.lo), (x.lo, y.hi), (x.hi, y.lo), (x.hi, y.hi)] {
         lo = least(r.mul_down(a, b), lo);
@@ -62,6 +67,23 @@ fn product(r: impl Rounding, x: Interval, y: Interval) -> Interval {
     } else {
         Interval::new(lo, hi)
     }
+}
+
+/// The product from two corners, unless both factors have both signs or a corner is NaN.
+#[inline(always)]
+fn product_by_signs(r: impl Rounding, x: Interval, y: Interval) -> Option<Interval> {
+    let (x, y) = if x.lo < 0.0 && x.hi > 0.0 {
+        (y, x)
+    } else {
+        (x, y)
+    };
+    let (x, y) = if x.lo < 0.0 { (-x, -y) } else { (x, y) };
+    if x.lo < 0.0 {
+        return None;
+    }
+    let lo = r.mul_down(if y.lo >= 0.0 { x.lo } else { x.hi }, y.lo);
+    let hi = r.mul_up(if y.hi >= 0.0 { x.hi } else { x.lo }, y.hi);
+    (lo <= hi).then(|| Interval::new(lo, hi))
 }
 
 impl Mul for Interval {
@@ -82,10 +104,12 @@ impl Mul<f64> for Interval {
         if factor == 0.0 {
             return Self::ZERO;
         }
-        directed!(|r| Self::new(
-            least(r.mul_down(self.lo, factor), r.mul_down(self.hi, factor)),
-            greatest(r.mul_up(self.lo, factor), r.mul_up(self.hi, factor))
-        ))
+        let (for_lo, for_hi) = if factor > 0.0 {
+            (self.lo, self.hi)
+        } else {
+            (self.hi, self.lo)
+        };
+        directed!(|r| Self::new(r.mul_down(for_lo, factor), r.mul_up(for_hi, factor)))
     }
 }
 

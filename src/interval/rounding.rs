@@ -8,6 +8,8 @@ use super::cpu::{self, Path};
 
 /// The basic operations, rounded towards an infinity. They give NaN where IEEE 754 does.
 pub trait Rounding: Copy {
+    /// Whether an operation costs more than a branch that would save it.
+    const IS_SLOW: bool = false;
     fn add_up(self, a: f64, b: f64) -> f64;
     fn mul_up(self, a: f64, b: f64) -> f64;
     fn div_up(self, a: f64, b: f64) -> f64;
@@ -100,6 +102,7 @@ fn extreme_up(nearest: f64, a: f64, b: f64) -> f64 {
 }
 
 impl Rounding for Emulated {
+    const IS_SLOW: bool = true;
     #[inline(always)]
     fn add_up(self, a: f64, b: f64) -> f64 {
         let sum = a + b;

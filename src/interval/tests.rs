@@ -3,6 +3,7 @@
 
 use fastrand::Rng;
 
+use super::arithmetic::product;
 use super::precise::{self, Enclosure};
 use super::rounding::{Emulated, Rounding, directed, split_residual};
 use super::{Function, Interval};
@@ -76,6 +77,7 @@ fn arithmetic_encloses_exact_results() {
         assert_holds(x + y, &(&p + &q), case);
         assert_holds(x - y, &(&p - &q), case);
         assert_holds(x * y, &(&p * &q), case);
+        assert_holds(product(Emulated, x, y), &(&p * &q), case);
         assert_holds(x * b, &(&p * &q), case);
         assert_holds(x.square(), &p.pow(2), case);
         assert_holds(x.narrow_factor(y, loosen(&(&p * &q), &mut rng)), &p, case);
