@@ -4,6 +4,7 @@
 Everything goes under target/. Arguments, such as `--timeout 20`, are passed to `boxwood bench`.
 """
 
+import argparse
 import shlex
 import subprocess
 import sys
@@ -34,14 +35,15 @@ def install(environment: Path) -> dict[str, list[Path]]:
 
 
 def main() -> int:
+    _, passed = argparse.ArgumentParser(description=__doc__).parse_known_args()
     target = ROOT / "target"
     peers = install(target / "peers")
     subprocess.run(["cargo", "build", "--release"], cwd=ROOT, check=True)
     families.write(target / "families", families.FAMILIES)
-    command = [str(target / "release/boxwood"), "bench", "families", *sys.argv[1:]]
+    command = [str(target / "release/boxwood"), "bench", "families", *passed]
     command += [f"--solver={name}={shlex.join(map(str, words))}" for name, words in peers.items()]
     status = subprocess.run(command, cwd=target, check=False).returncode
-    if status == 0 and not any(argument.startswith("--out") for argument in sys.argv):
+    if status == 0 and not any(argument.startswith("--out") for argument in passed):
         print(f"The report is {target / 'bench-results/report.html'}")
     return status
 
