@@ -102,7 +102,7 @@ impl Cdcl {
         loop {
             self.encoder.finish(terms, budget)?;
             if !std::mem::replace(&mut self.is_tuned, true) {
-                self.tune();
+                self.encoder.tune(terms);
             }
             let Encoder { sat, linear, .. } = &mut self.encoder;
             linear.link_atoms(sat);
@@ -117,19 +117,6 @@ impl Cdcl {
             refinements
                 .into_iter()
                 .for_each(|refinement| self.add_refinement(terms, refinement));
-        }
-    }
-
-    /// Suits the Boolean search to the first formulas. Branches and lemmas bring new atoms, which
-    /// only the focused mode takes up at once.
-    fn tune(&mut self) {
-        let is_nonlinear = !self.encoder.nonlinear().is_empty();
-        let Encoder { sat, linear, .. } = &mut self.encoder;
-        if linear.has_columns() {
-            sat.restart_sparingly();
-            if !linear.has_integers() && !is_nonlinear {
-                sat.begin_in_order();
-            }
         }
     }
 

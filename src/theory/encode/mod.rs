@@ -19,11 +19,13 @@ use crate::budget::{Budget, Stop};
 use crate::number::Rational;
 use crate::sat::{self, Lit};
 use crate::simplex::exact::Column;
-use crate::term::{Comparison, Node, TermId, TermMap, Terms};
+use crate::term::{Comparison, Node, Sort, TermId, TermMap, Terms};
 use clauses::Obligation;
 
 /// Steps of the encoding between two looks at the limits.
 const STEPS_PER_POLL: usize = 1024;
+/// With no longer sum, the difficulty of a linear formula lies in its Boolean structure.
+const LONGEST_LIGHT_SUM: usize = 6;
 
 /// What is known of a term.
 #[derive(Clone, Copy, Debug, Default)]
@@ -148,6 +150,24 @@ impl Encoder {
             return false;
         }
         true
+    }
+
+    /// Suits the Boolean search to the formulas so far. Integer variables and nonlinear terms bring
+    /// new atoms as it goes, which only its focused mode takes up at once. That mode also does better
+    /// where the simplex has most of the work.
+    pub fn tune(&mut self, terms: &Terms) {
+        if self.column_terms.is_empty() {
+            return;
+        }
+        self.sat.restart_sparingly();
+        let is_light = |&term: &TermId| match &terms[term] {
+            Node::Variable(_) => terms.sort(term) == Sort::Real,
+            Node::Sum(form) => form.terms.len() <= LONGEST_LIGHT_SUM,
+            node => !node.is_nonlinear(),
+        };
+        if self.column_terms.iter().all(is_light) {
+            self.sat.begin_in_order();
+        }
     }
 
     /// Counts one more parent of `formula`, and on its first visit those of its subformulas.

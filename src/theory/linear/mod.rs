@@ -144,14 +144,6 @@ impl Linear {
             })
     }
 
-    pub fn has_columns(&self) -> bool {
-        !self.integral.is_empty()
-    }
-
-    pub fn has_integers(&self) -> bool {
-        self.integral.contains(&true)
-    }
-
     /// Whether every integer variable has an integer value.
     pub fn is_integral(&self) -> bool {
         integer::fractional(&self.simplex, &self.integral)
