@@ -188,8 +188,23 @@ fn unbounded_objectives_are_proved_so() {
         "real x; int n; x < 2*n or x > 5; maximize x;",
         "real x, y; y >= x^2; maximize y;",
         "real x; minimize x^3 + x;",
+        "real x; x > 0; maximize 1 / x;",
+        "real x; x > 0; minimize ln(x);",
+        "real x, y; x > 0; x * y == 1; maximize x;",
     ] {
         assert_eq!(parsed(text).solve(&limits()), Answer::Unbounded, "{text}");
+    }
+}
+
+#[test]
+fn a_bound_that_is_far_away_is_still_a_bound() {
+    for text in [
+        "real x; x > 0; x < 1e400; maximize ln(x);",
+        "real x; x > 1e-400; maximize 1 / x;",
+        "real x; x > 0; maximize 1e400 * x / (1e400 + x);",
+    ] {
+        let limits = Limits::new().timeout(Duration::from_secs(2));
+        assert_ne!(parsed(text).solve(&limits), Answer::Unbounded, "{text}");
     }
 }
 

@@ -19,6 +19,12 @@ const FAR: i64 = 4;
 const NEAR: i64 = -6;
 /// A guess is tried out this many steps ahead, before any work goes into its proof.
 const TRIAL_STEPS: i64 = 10;
+/// To be unbounded, a cost must fall by this power of two in each step, from this value down. The
+/// best cost known is by then too large a number to reason with.
+const LEAST_GAIN: i64 = -10;
+const LOW_COST: i64 = -100;
+/// The most guesses at an unbounded cost that are put to the proof.
+const MOST_PROOFS: usize = 16;
 
 /// One step of a variable: twice as far from zero, or half way to a limit.
 #[derive(Clone)]
@@ -64,18 +70,17 @@ fn proves(
     )
 }
 
-/// Whether it can be proved that no solution is best, by moving one variable or all of them.
-pub fn lacks_minimum(
+/// The best solution, rounded to rationals, and where each of its variables may be heading.
+fn guess(
     terms: &mut Terms,
     standing: &mut Standing,
     budget: &Budget,
-) -> Result<bool, Stop> {
-    let budget = &budget.uncapped();
+) -> Result<(Point, Vec<Motion>), Stop> {
     let roots = [&standing.question.formulas[..], &[standing.cost]].concat();
     let (mut best, mut motions) = (Point::default(), Vec::new());
     for variable in terms.variables(&roots) {
         let Some(mut value) = standing.value(terms, variable, budget)? else {
-            return Ok(false);
+            continue;
         };
         if let Some((near, _)) = value.bounds() {
             motions.extend(Motion::guess(terms, variable, &near));
@@ -83,18 +88,68 @@ pub fn lacks_minimum(
         }
         best.values.insert(variable, value);
     }
-    let together = (motions.len() > 1).then_some(&motions[..]);
-    for motions in together.into_iter().chain(motions.chunks(1)) {
-        if budget.spent() > GUESS_WORK {
-            break;
-        }
+    Ok((best, motions))
+}
+
+/// All the motions together, and then each alone.
+fn selections(motions: &[Motion]) -> impl Iterator<Item = &[Motion]> {
+    let together = (motions.len() > 1).then_some(motions);
+    together.into_iter().chain(motions.chunks(1))
+}
+
+/// For a gap that is closed: whether it can be proved that no solution is best.
+pub fn lacks_minimum(
+    terms: &mut Terms,
+    standing: &mut Standing,
+    budget: &Budget,
+) -> Result<bool, Stop> {
+    let budget = &budget.uncapped();
+    let (best, motions) = guess(terms, standing, budget)?;
+    let Some(upper) = standing.upper() else {
+        return Ok(false);
+    };
+    for motions in selections(&motions).take_while(|_| budget.spent() < GUESS_WORK) {
         if is_promising(terms, standing, &best, motions, budget)?
-            && always_improves(terms, standing, motions, budget)
+            && always_improves(
+                terms,
+                standing,
+                motions,
+                upper.clone(),
+                Rational::ZERO,
+                budget,
+            )
         {
             return Ok(true);
         }
     }
     Ok(false)
+}
+
+/// Whether it can be proved that the cost falls without limit, by a fixed amount in each step.
+pub fn lacks_bound(
+    terms: &mut Terms,
+    standing: &mut Standing,
+    budget: &Budget,
+) -> Result<bool, Stop> {
+    let (_, motions) = guess(terms, standing, &budget.uncapped())?;
+    let Some(upper) = standing.upper() else {
+        return Ok(false);
+    };
+    let (start, gain) = (
+        upper.clone().max(LOW_COST.into()),
+        Rational::power_of_two(LEAST_GAIN),
+    );
+    let mut tried = selections(&motions).take(MOST_PROOFS);
+    Ok(tried.any(|motions| {
+        always_improves(
+            terms,
+            standing,
+            motions,
+            start.clone(),
+            gain.clone(),
+            budget,
+        )
+    }))
 }
 
 /// Whether the motions lead from `best` to a solution that is as good, but not to one in the end.
@@ -128,16 +183,16 @@ fn is_promising(
     Ok(!end.map_or(Ok(false), &mut is_as_good)? && is_as_good(ahead)?)
 }
 
-/// Whether one step takes every solution that is as good as the best known to a better one.
+/// Whether one step takes every solution that costs at most `start` to one that is better by more
+/// than `gain`.
 fn always_improves(
     terms: &mut Terms,
     standing: &Standing,
     motions: &[Motion],
+    start: Rational,
+    gain: Rational,
     budget: &Budget,
 ) -> bool {
-    let Some(upper) = standing.upper() else {
-        return false;
-    };
     let mut images = TermMap::default();
     for motion in motions {
         let (factor, offset) = motion.after(1);
@@ -146,8 +201,9 @@ fn always_improves(
     }
     let feasible = terms.and(standing.question.formulas.iter().copied());
     let moved = terms.substitute(&[feasible, standing.cost], &images);
-    let good = terms.bound(standing.cost, Relation::Le, upper.clone());
-    let better = terms.compare(moved[1], Relation::Lt, standing.cost);
+    let good = terms.bound(standing.cost, Relation::Le, start);
+    let goal = terms.shift(standing.cost, -gain);
+    let better = terms.compare(moved[1], Relation::Lt, goal);
     let (premise, conclusion) = (terms.and([feasible, good]), terms.and([moved[0], better]));
     proves(terms, standing, premise, conclusion, budget)
 }

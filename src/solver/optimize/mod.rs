@@ -102,6 +102,11 @@ fn compete(terms: &mut Terms, standing: &mut Standing, budget: &Budget) -> Resul
     }
     if standing.is_approximate() && escape::lacks_minimum(terms, standing, budget)? {
         standing.declare_no_minimum();
+    } else if !standing.is_settled()
+        && standing.lower().is_none()
+        && escape::lacks_bound(terms, standing, budget)?
+    {
+        standing.declare_unbounded();
     }
     Ok(())
 }
