@@ -195,14 +195,12 @@ fn identities(terms: &mut Terms, function: Function, x: TermId, y: TermId) -> Ve
         Sinh | Cosh => {
             let weights = [1, if function == Sinh { -1 } else { 1 }].map(|n| Rational::new(n, 2));
             let powers = [x, terms.neg(x)].map(|exponent| terms.apply(Exp, exponent));
-            vec![(
-                y,
-                Eq,
-                terms.sum(LinearForm::new(
-                    powers.into_iter().zip(weights),
-                    Rational::ZERO,
-                )),
-            )]
+            let mean = LinearForm::new(powers.into_iter().zip(weights), Rational::ZERO);
+            let [even, odd] = [Cosh, Sinh].map(|function| {
+                let side = terms.apply(function, x);
+                terms.product([(side, 2)])
+            });
+            vec![(y, Eq, terms.sum(mean)), (terms.sub(even, odd), Eq, one)]
         }
         Asin => vec![inverse(Sin), (y, Ge, minus_right), (y, Le, right)],
         Acos => vec![inverse(Cos), (y, Ge, zero), (y, Le, pi)],

@@ -121,21 +121,7 @@ fn of_function(
             let [sine, cosine] = pair.map(|function| terms.apply(function, a));
             (terms.mul([term, cosine]), sine)
         }
-        (Sinh | Cosh, _) => {
-            let negated = terms.neg(a);
-            let halves = [
-                Rational::new(1, 2),
-                Rational::new(if function == Sinh { -1 } else { 1 }, 2),
-            ];
-            let powers = [a, negated].map(|exponent| terms.apply(Exp, exponent));
-            (
-                term,
-                terms.sum(LinearForm::new(
-                    powers.into_iter().zip(halves),
-                    Rational::ZERO,
-                )),
-            )
-        }
+        (Sinh | Cosh, _) => return of_hyperbolic(terms, term, function, a),
         (Exp, _) => match pieces(terms, a) {
             Some(pieces) => {
                 let powers = pieces.map(|piece| terms.apply(Exp, piece));
@@ -207,6 +193,24 @@ fn of_angle(terms: &mut Terms, term: TermId, function: Function, angle: TermId) 
         identities.push(terms.compare(term, Eq, sum));
     }
     identities
+}
+
+fn of_hyperbolic(terms: &mut Terms, term: TermId, function: Function, a: TermId) -> Vec<TermId> {
+    let halves = [1, if function == Sinh { -1 } else { 1 }].map(|n| Rational::new(n, 2));
+    let powers = [a, terms.neg(a)].map(|exponent| terms.apply(Exp, exponent));
+    let mean = terms.sum(LinearForm::new(
+        powers.into_iter().zip(halves),
+        Rational::ZERO,
+    ));
+    let [even, odd] = [Cosh, Sinh].map(|function| {
+        let side = terms.apply(function, a);
+        terms.product([(side, 2)])
+    });
+    let norm = terms.sub(even, odd);
+    vec![
+        terms.compare(term, Eq, mean),
+        terms.bound(norm, Eq, Rational::ONE),
+    ]
 }
 
 fn of_logarithm(terms: &mut Terms, term: TermId, argument: Node) -> Vec<TermId> {
