@@ -23,6 +23,7 @@ mod start;
 mod supervisor;
 mod values;
 
+use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io;
@@ -58,7 +59,15 @@ struct Cli {
     shared: Shared,
 }
 
-// Building the flags of every command would take a tenth of the time of a small problem.
+/// `solve` alone. Building the flags of every command would take a fifth of a small problem's time.
+#[derive(Parser)]
+struct Solve {
+    #[command(flatten)]
+    args: solve::Args,
+    #[command(flatten)]
+    shared: Shared,
+}
+
 #[derive(Subcommand)]
 #[command(defer = true)]
 enum Command {
@@ -154,7 +163,7 @@ impl Failure {
 pub fn run(arguments: Vec<OsString>) -> ExitCode {
     #[cfg(unix)]
     let program = arguments.first().cloned().unwrap_or_default();
-    let Cli { command, shared } = Cli::parse_from(with_command(arguments));
+    let Cli { command, shared } = parse(with_command(arguments));
     shared.start_logging();
     let result = match command {
         Command::Solve(args) => solve::run(args, &shared),
@@ -172,6 +181,17 @@ pub fn run(arguments: Vec<OsString>) -> ExitCode {
     result.unwrap_or_else(|failure| failure.report().into())
 }
 
+/// Help and errors always come from the whole command line's parser.
+fn parse(arguments: Vec<OsString>) -> Cli {
+    if arguments.get(1).is_some_and(|word| word == "solve")
+        && let Ok(Solve { args, shared }) = Solve::try_parse_from(&arguments[1..])
+    {
+        let command = Command::Solve(args);
+        return Cli { command, shared };
+    }
+    Cli::parse_from(arguments)
+}
+
 /// Puts `solve` first unless the first word after the shared flags names a command, or asks for help.
 fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let is_general = |word| matches!(word, "help" | "-h" | "--help" | "-V" | "--version");
@@ -183,19 +203,18 @@ fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
 }
 
 fn after_shared_flags(arguments: &[OsString]) -> Option<&str> {
-    let shared = Shared::augment_args(clap::Command::default());
+    let shared = LazyCell::new(|| Shared::augment_args(clap::Command::default()));
     let mut words = arguments.iter().skip(1);
     loop {
         let word = words.next()?.to_str()?;
+        if !word.starts_with('-') {
+            return Some(word);
+        }
         let flag = shared
             .get_arguments()
             .find(|flag| match word.strip_prefix("--") {
                 Some(long) => flag.get_long() == long.split('=').next(),
-                None => {
-                    word.starts_with('-')
-                        && word.len() > 1
-                        && flag.get_short() == word.chars().nth(1)
-                }
+                None => word.len() > 1 && flag.get_short() == word.chars().nth(1),
             });
         match flag {
             None => return Some(word),

@@ -68,7 +68,7 @@ impl Source {
         budget: &Budget,
     ) -> Result<Source, ReadError> {
         if bytes.starts_with(GZIP_MAGIC) {
-            bytes = read_all(name, MultiGzDecoder::new(&bytes[..]), 0, budget)?;
+            bytes = unpack(name, &bytes, budget)?;
         }
         if let Some((_, what)) = FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic)) {
             return Err(ReadError::new(name, format!("the file is {what}")));
@@ -95,6 +95,12 @@ impl Source {
     pub fn locate(&self, fault: Fault) -> ReadError {
         fault.locate(&self.name, &self.text, 1)
     }
+}
+
+/// Not inlined, so that plain files do not pay for the decoder's large stack frame.
+#[inline(never)]
+fn unpack(name: &str, packed: &[u8], budget: &Budget) -> Result<Vec<u8>, ReadError> {
+    read_all(name, MultiGzDecoder::new(packed), 0, budget)
 }
 
 fn too_large(name: &str) -> ReadError {
