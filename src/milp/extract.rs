@@ -3,8 +3,8 @@
 //! A Boolean variable becomes a 0-1 column, so clauses of such variables and choices between two
 //! numbers are linear too. Strict comparisons are only taken over the integers, where they close.
 
-use super::program::{Column, Constraint, Entries, Program, Range, collect_entries};
-use crate::number::Rational;
+use super::program::{Column, Constraint, Entries, Program, Range};
+use crate::number::{Rational, collect_terms};
 use crate::term::{Node, Objective, Relation, Sense, Sort, TermId, TermMap, Terms};
 
 /// The program, and the variable of each column.
@@ -107,7 +107,7 @@ impl Reader<'_> {
                 _ => return None,
             }
         }
-        Some((collect_entries(entries), constant))
+        Some((collect_terms(entries), constant))
     }
 
     fn assert(&mut self, formula: TermId) -> Option<()> {
@@ -142,7 +142,7 @@ impl Reader<'_> {
             upper: None,
         };
         Constraint {
-            entries: collect_entries(entries),
+            entries: collect_terms(entries),
             range,
         }
     }

@@ -191,20 +191,6 @@ pub(super) fn content<'a>(values: impl Iterator<Item = &'a Rational>) -> Rationa
     })
 }
 
-/// Sorts a sparse vector, adds up the entries of equal index and drops the zeros.
-pub(super) fn collect_entries(mut entries: Entries) -> Entries {
-    entries.sort_by_key(|entry| entry.0);
-    entries.dedup_by(|next, kept| {
-        let alike = next.0 == kept.0;
-        if alike {
-            kept.1 += &next.1;
-        }
-        alike
-    });
-    entries.retain(|entry| !entry.1.is_zero());
-    entries
-}
-
 /// A feasible point and its objective value.
 #[derive(Clone, Debug)]
 pub(super) struct Solution {

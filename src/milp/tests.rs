@@ -8,9 +8,9 @@ use super::exact::{ExactLp, Proved, relaxation};
 use super::model::Model;
 use super::optimizer::{End, Optimizer};
 use super::probing::Implications;
-use super::program::{Column, Constraint, Program, Range, collect_entries};
+use super::program::{Column, Constraint, Program, Range};
 use crate::budget::{Budget, Stop};
-use crate::number::Rational;
+use crate::number::{Rational, collect_terms};
 use crate::simplex::float::{Limits, Status};
 
 /// More seeds for a longer hunt: `BOXWOOD_SEEDS=100 cargo test milp` multiplies them by 100.
@@ -60,7 +60,7 @@ pub(super) fn random_program(
         let length = random.usize(2..=point.len() + 2);
         let entries = (0..length).map(|_| (random.usize(..point.len()), number(random)));
         let mut row = Constraint {
-            entries: collect_entries(entries.collect()),
+            entries: collect_terms(entries.collect()),
             range: Range::default(),
         };
         let (middle, room) = (
@@ -272,7 +272,7 @@ fn covering(integers: usize, costs: &[i64], rows: &[&[i64]]) -> Answer {
             .map(|&value| value.into())
             .enumerate();
         Constraint {
-            entries: collect_entries(entries.collect()),
+            entries: collect_terms(entries.collect()),
             range: at_least(row[costs.len()]),
         }
     };

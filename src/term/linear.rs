@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Node, Relation, Sort, TermId, Terms};
-use crate::number::Rational;
+use crate::number::{Rational, add_like_terms};
 
 /// The longest sum that is copied into the sums that hold it. Copying lets terms cancel, but
 /// without a limit a chain of additions would take quadratic space.
@@ -45,13 +45,7 @@ impl LinearForm {
     /// Sorts the terms and adds up the coefficients of equal ones. Zeros stay.
     pub fn collect_like_terms(&mut self) {
         self.terms.sort_unstable_by_key(|(term, _)| *term);
-        self.terms.dedup_by(|next, kept| {
-            let like = next.0 == kept.0;
-            if like {
-                kept.1 += &next.1;
-            }
-            like
-        });
+        add_like_terms(&mut self.terms);
     }
 }
 

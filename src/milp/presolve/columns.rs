@@ -2,8 +2,8 @@
 
 use super::Presolver;
 use super::postsolve::Removal;
-use crate::milp::program::{Constraint, Range, collect_entries};
-use crate::number::Rational;
+use crate::milp::program::{Constraint, Range};
+use crate::number::{Rational, collect_terms};
 
 /// A column is only solved for if its coefficient is at least this share of the row's largest.
 const SMALLEST_PIVOT: f64 = 1e-3;
@@ -151,7 +151,7 @@ impl Presolver {
                 .iter()
                 .map(|(other, value)| (*other, value * &factor)),
         );
-        row.entries = collect_entries(entries);
+        row.entries = collect_terms(entries);
         row.range.shift(&(side * factor));
         self.stale[target] = true;
         row.entries.len()

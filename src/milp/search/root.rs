@@ -3,8 +3,8 @@
 use super::{Progress, Search, Stage};
 use crate::budget::{Budget, Stop};
 use crate::milp::cuts::{self, Cut};
-use crate::milp::program::{Constraint, Program, Range, collect_entries};
-use crate::number::Rational;
+use crate::milp::program::{Constraint, Program, Range};
+use crate::number::{Rational, collect_terms};
 use crate::simplex::float::{Combination, Place, Status};
 
 /// Work for probing: a fixed part, and a part for each entry of the program.
@@ -289,7 +289,7 @@ impl Search {
             } else {
                 Rational::ONE
             };
-            let entries = collect_entries(vec![(column, Rational::ONE), (literal.column(), sign)]);
+            let entries = collect_terms(vec![(column, Rational::ONE), (literal.column(), sign)]);
             let range = Range::point(i64::from(!literal.value()).into());
             program.rows.push(Constraint { entries, range });
         }

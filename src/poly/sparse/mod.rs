@@ -9,7 +9,7 @@ use std::fmt;
 
 use super::{Dense, Monomial, Var, bits, common_divisor, product_work, sign_of};
 use crate::budget::{Budget, Stop};
-use crate::number::{Integer, Rational};
+use crate::number::{Integer, Rational, add_like_terms};
 
 /// The work of making, placing and dropping one term.
 const TERM_WORK: u64 = 8;
@@ -24,13 +24,7 @@ impl Poly {
     /// The sum of some terms, in any order.
     pub fn new(mut terms: Vec<(Monomial, Integer)>) -> Poly {
         terms.sort_by(|a, b| b.0.cmp(&a.0));
-        terms.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            if same {
-                kept.1 += &next.1;
-            }
-            same
-        });
+        add_like_terms(&mut terms);
         terms.retain(|term| !term.1.is_zero());
         Poly { terms }
     }

@@ -1,8 +1,8 @@
 //! What one row of the tableau says about integers: the gcd test, and Gomory's mixed-integer cut,
 //! which is the mixed-integer rounding of that row.
 
-use super::{Refinement, Relaxation, Split, collect};
-use crate::number::Rational;
+use super::{Refinement, Relaxation, Split};
+use crate::number::{Rational, collect_terms};
 use crate::simplex::exact::{Column, Side};
 
 /// Rows tried for a cut in one round.
@@ -143,7 +143,7 @@ impl Relaxation<'_> {
             return None;
         }
         let size = sizes().sum();
-        let split = self.expand(collect(split));
+        let split = self.expand(collect_terms(split));
         let split = Split {
             floor: self.evaluate(&split).floor(),
             form: split,

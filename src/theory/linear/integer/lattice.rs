@@ -8,9 +8,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Form, Relaxation, collect, scaled};
+use super::{Form, Relaxation, scaled};
 use crate::budget::{Budget, Stop};
-use crate::number::{DeltaRational, Rational};
+use crate::number::{DeltaRational, Rational, collect_terms};
 use crate::simplex::exact::Column;
 
 /// Work for one term of a form that is built.
@@ -114,7 +114,7 @@ impl Lattice {
         };
         match relaxation.simplex.definition(column) {
             [] => of(&column).to_vec(),
-            definition => collect(
+            definition => collect_terms(
                 definition
                     .iter()
                     .flat_map(|(variable, factor)| scaled(of(variable), factor)),
@@ -162,7 +162,8 @@ impl Lattice {
         let parts = quotients
             .iter()
             .flat_map(|(index, factor)| scaled(&self.parameters[*index].coordinate, factor));
-        let coordinate = collect(parts.chain(self.parameters[pivot].coordinate.iter().cloned()));
+        let coordinate =
+            collect_terms(parts.chain(self.parameters[pivot].coordinate.iter().cloned()));
         let mut written = coordinate.len();
         let mut rows = std::mem::take(&mut self.parameters[pivot].occurrences);
         rows.sort_unstable();
@@ -176,7 +177,7 @@ impl Lattice {
             if fix {
                 motion.remove(position);
             }
-            *motion = collect(motion.drain(..).chain(scaled(quotients, &factor)));
+            *motion = collect_terms(motion.drain(..).chain(scaled(quotients, &factor)));
             written += motion.len();
             quotients
                 .iter()
@@ -233,7 +234,7 @@ impl Lattice {
         form.for_each(|(index, factor)| {
             terms.extend(scaled(&self.parameters[index].coordinate, &factor))
         });
-        collect(terms)
+        collect_terms(terms)
     }
 }
 

@@ -13,7 +13,7 @@ mod reduce;
 mod widths;
 
 use crate::budget::{Budget, Stop};
-use crate::number::{DeltaRational, Rational};
+use crate::number::{DeltaRational, Rational, collect_terms};
 use crate::simplex::exact::{Column, Side, Simplex};
 use lattice::Lattice;
 
@@ -266,7 +266,7 @@ impl Relaxation<'_> {
                 definition => terms.extend(scaled(definition, &factor)),
             }
         }
-        collect(terms)
+        collect_terms(terms)
     }
 
     /// The branch on an integer form, nearer side first, unless its value is an integer.
@@ -296,19 +296,4 @@ fn scaled<Key: Copy>(
 ) -> impl Iterator<Item = (Key, Rational)> {
     form.iter()
         .map(move |(key, coefficient)| (*key, coefficient * factor))
-}
-
-/// Adds up the terms with equal keys.
-fn collect<Key: Copy + Ord>(terms: impl IntoIterator<Item = (Key, Rational)>) -> Form<Key> {
-    let mut form: Form<Key> = terms.into_iter().collect();
-    form.sort_by_key(|term| term.0);
-    form.dedup_by(|later, kept| {
-        let same = later.0 == kept.0;
-        if same {
-            kept.1 += &later.1;
-        }
-        same
-    });
-    form.retain(|term| !term.1.is_zero());
-    form
 }

@@ -7,9 +7,9 @@
 
 use super::lattice::{Lattice, TERM_WORK};
 use super::lll::Basis;
-use super::{Form, Relaxation, collect};
+use super::{Form, Relaxation};
 use crate::budget::{Budget, Stop};
-use crate::number::Rational;
+use crate::number::{Rational, collect_terms};
 use crate::simplex::exact::Column;
 
 /// About the work of a reduction, for each constraint and each pair of parameters.
@@ -131,7 +131,7 @@ impl Lattice {
                     Err(_) => terms.push((index, factor)),
                 }
             }
-            *motion = collect(terms);
+            *motion = collect_terms(terms);
         }
     }
 }
