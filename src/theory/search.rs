@@ -245,6 +245,8 @@ impl Search {
         budget: &Budget,
     ) -> Result<Option<Finding>, Stop> {
         let query = &mut self.query;
+        // The model is about to go, and with it the feasible simplex that the stages take bounds from.
+        query.stuck = None;
         let guards = query.abandoned.iter().chain(&query.deferred);
         let assumed: Vec<Lit> = query.literals.iter().chain(guards).copied().collect();
         let start = budget.spent();

@@ -159,6 +159,7 @@ impl Simplex {
                     && value.real != limit.real
                 {
                     let reach = (&limit.real - &value.real) / &value.delta;
+                    debug_assert!(reach.is_positive(), "the assignment is feasible");
                     // Powers of two keep the model's numbers short.
                     while largest >= reach {
                         largest *= Rational::new(1, 2);
