@@ -5,8 +5,10 @@
 
 use std::cmp::Ordering;
 
+use dashu_base::BitTest;
+
 use super::{Column, Side, Simplex, estimate};
-use crate::number::{DeltaRational, Rational};
+use crate::number::{DeltaRational, Integer, Rational};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Assignment {
@@ -161,8 +163,15 @@ impl Simplex {
                     let reach = (&limit.real - &value.real) / &value.delta;
                     debug_assert!(reach.is_positive(), "the assignment is feasible");
                     // Powers of two keep the model's numbers short.
-                    while largest >= reach {
-                        largest *= Rational::new(1, 2);
+                    if largest >= reach {
+                        let size = |n: Integer| n.bit_len() as i64;
+                        // At least `reach`, and less than four times it.
+                        largest = Rational::power_of_two(
+                            size(reach.numerator()) - size(reach.denominator()) + 1,
+                        );
+                        while largest >= reach {
+                            largest *= Rational::new(1, 2);
+                        }
                     }
                 }
             }

@@ -12,6 +12,9 @@ use crate::term::{Node, Operator, TermId};
 const EXTRA_BITS: i64 = 8;
 /// The magnitude beyond which a function's value or slope is too large for a useful lemma.
 const HUGE: f64 = 1e40;
+/// A value at one point, such as that of `exp` far out, is not worth longer numbers than this: they
+/// would stay in the simplex, and slow every pivot.
+const MAX_POINT_VALUE_BITS: usize = 4096;
 
 fn application(lemmas: &Lemmas, term: TermId) -> Option<(Function, TermId)> {
     match lemmas.terms[term] {
@@ -112,6 +115,9 @@ fn enclose_constant(
         let Some(Enclosure { lower, upper }) = enclose(bits).map(|range| range.round(bits)) else {
             return;
         };
+        if lower.bits().max(upper.bits()) > MAX_POINT_VALUE_BITS && !lemmas.terms.is_ground(term) {
+            return;
+        }
         let bounds = [
             lemmas.terms.bound(term, Ge, lower),
             lemmas.terms.bound(term, Le, upper),
