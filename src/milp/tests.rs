@@ -60,7 +60,7 @@ pub(super) fn random_program(
         let length = random.usize(2..=point.len() + 2);
         let entries = (0..length).map(|_| (random.usize(..point.len()), number(random)));
         let mut row = Constraint {
-            entries: collect_terms(entries.collect()),
+            entries: collect_terms(entries),
             range: Range::default(),
         };
         let (middle, room) = (
@@ -269,10 +269,10 @@ fn covering(integers: usize, costs: &[i64], rows: &[&[i64]]) -> Answer {
     let row = |row: &&[i64]| {
         let entries = row[..costs.len()]
             .iter()
-            .map(|&value| value.into())
+            .map(|&value| Rational::from(value))
             .enumerate();
         Constraint {
-            entries: collect_terms(entries.collect()),
+            entries: collect_terms(entries),
             range: at_least(row[costs.len()]),
         }
     };
