@@ -126,6 +126,8 @@ def test_a_timeout_is_unknown(schedule):
 
 def test_other_threads_run_and_ctrl_c_ends_the_search(schedule):
     solver = Solver.parse(schedule(16, -1))
+    # A shell starts its background jobs with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can only fire if the search has released the interpreter's lock.
     threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
