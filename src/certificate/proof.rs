@@ -22,7 +22,7 @@ pub struct Proof(Arc<Mutex<Log>>);
 
 /// A clause that is said to be valid, and still needs its reason.
 #[derive(Clone, Debug)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub struct Obligation {
     pub clause: Vec<TermId>,
     /// An atom on both sides of which the clause follows by linear arithmetic.
@@ -167,13 +167,13 @@ impl Proof {
         log.lemmas.push((clause, split));
     }
 
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(super) fn is(&self, other: &Proof) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
     /// The lemmas and the mentioned terms beyond `position`, which moves past them.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(super) fn take_news(
         &self,
         terms: &mut Terms,
@@ -198,7 +198,7 @@ impl Proof {
     }
 
     /// Copies the steps beyond `position`, which moves past them.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(super) fn copy_steps(
         &self,
         position: &mut Position,

@@ -27,7 +27,7 @@ pub(crate) struct Problem {
 pub(crate) struct Variable {
     pub term: TermId,
     /// The values that its declaration allows. A statement that `declares` it says the same.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub domain: Option<Arc<Domain>>,
 }
 
@@ -37,10 +37,10 @@ pub(crate) struct Statement {
     /// Where it starts, counted from 1.
     pub line: u32,
     /// The label of a row, or the name of an assertion.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub name: Option<Box<str>>,
     /// It only states the [`Domain`] of a variable.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub declares: bool,
 }
 

@@ -52,7 +52,7 @@ impl Context {
         }
     }
 
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn options(&self) -> &Options {
         &self.options
     }
@@ -100,7 +100,7 @@ impl Context {
     }
 
     /// Withdraws every assertion and closes every scope. The terms stay.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn reset(&mut self) {
         *self = Context::new(std::mem::take(&mut self.terms), self.options.clone());
     }
@@ -232,7 +232,7 @@ impl Context {
     }
 
     /// With `certify`, after `Unsat` from `check`: its proof, unless an engine without proofs found it.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn refutation(&self) -> Option<Proof> {
         self.incremental.as_ref()?.refutation()
     }

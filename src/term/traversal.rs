@@ -67,7 +67,7 @@ impl Terms {
     }
 
     /// The term with exactly this node if there is one, and else the node's normal form.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub fn make(&mut self, node: Node) -> TermId {
         self.find(&node, hash(&node))
             .unwrap_or_else(|| self.construct(node, |child| child))

@@ -14,7 +14,6 @@ use crate::term::{Objective, Relation, Sense, Sort, TermId};
 
 /// A term of a command, with the text that a response repeats.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct Written<'a> {
     pub term: TermId,
     pub sort: Sort,
@@ -22,7 +21,7 @@ pub(crate) struct Written<'a> {
 }
 
 /// What is left for the caller to do.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) enum Command<'a> {
     /// Nothing, but to report success.
     Done,
@@ -48,7 +47,7 @@ pub(crate) enum Command<'a> {
 }
 
 /// A command that asks, and changes nothing.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) enum Query<'a> {
     Model,
     Values(Vec<Written<'a>>),

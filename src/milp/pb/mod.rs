@@ -143,7 +143,7 @@ fn minimizer(program: Program<Integer>) -> Box<dyn Minimizer> {
 
 /// Formulas with exactly the same solutions, after probing and strengthening. `None` unless all
 /// variables are Booleans or 0-1 integers. A variable that no longer matters may be left out.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) fn presolve(
     terms: &mut Terms,
     assertions: &[TermId],
